@@ -1,0 +1,83 @@
+use crate::ltc::{Flags, Generator, Rise};
+use crate::time::{Label, Rate, UserBits};
+
+/// What an engine is built for. A change of layout needs a new engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Layout {
+    /// Samples a second at the input.
+    pub input_rate: u32,
+    /// Channels at the input.
+    pub inputs: usize,
+    /// Samples a second at the output.
+    pub output_rate: u32,
+}
+
+impl Layout {
+    /// A layout whose output has the sample rate of its input.
+    pub const fn new(sample_rate: u32, inputs: usize) -> Layout {
+        Layout { input_rate: sample_rate, inputs, output_rate: sample_rate }
+    }
+}
+
+/// What the engine sends. It reads its input in every mode.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Nothing.
+    #[default]
+    Read,
+    /// Code from the host's timeline, or from [`Command::Start`](super::Command::Start).
+    Generate,
+}
+
+/// All that the user sets. Channels count from 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// What to send.
+    pub mode: Mode,
+    /// The channel to read, or `None` to find it.
+    pub input: Option<usize>,
+    /// The channel that code replaces.
+    pub output: usize,
+    /// The rate to send, or `None` for the last rate read, and 25 before any.
+    ///
+    /// A rate of frame pairs also sets how code on its carrier is shown.
+    pub rate: Option<Rate>,
+    /// The label at the zero of the host's timeline.
+    pub start: Label,
+    /// Whether to keep sending while the host is stopped.
+    pub free_run: bool,
+    /// Speed after [`Command::Start`](super::Command::Start). Negative is reverse.
+    pub speed: f64,
+    /// Peak level of the code sent, in dBFS.
+    pub level_db: f32,
+    /// Rise time of the code sent.
+    pub rise: Rise,
+    /// User bits of the code sent.
+    pub user_bits: UserBits,
+    /// Flags of the code sent.
+    pub flags: Flags,
+    /// Whether to silence the output channel that has the number of the code's input channel.
+    pub mute_code: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            mode: Mode::Read,
+            input: None,
+            output: 0,
+            rate: None,
+            start: Label::default(),
+            free_run: false,
+            speed: 1.0,
+            level_db: Generator::DEFAULT_LEVEL_DB,
+            rise: Rise::default(),
+            user_bits: UserBits::default(),
+            flags: Flags::default(),
+            mute_code: false,
+        }
+    }
+}

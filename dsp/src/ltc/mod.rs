@@ -1,0 +1,13 @@
+//! Linear time code: the word, its generator and its reader.
+
+mod frame;
+mod generator;
+mod reader;
+mod scanner;
+mod word;
+
+pub use frame::{Direction, Frame};
+pub use generator::{Generator, Rise};
+pub use reader::Reader;
+pub use scanner::Scanner;
+pub use word::{Flags, UserFormat, Word};

@@ -1,0 +1,108 @@
+use super::{Frame, Reader};
+
+/// A channel that has given no frame for this long gives way to one that has code.
+const PATIENCE_SECONDS: f64 = 0.2;
+/// Code leaks into neighbouring channels. One this much louder is taken to be the source.
+const LOUDER_DB: f32 = 10.0;
+
+/// Reads every channel, and passes on the frames of the one that carries the code.
+///
+/// No method but [`new`](Self::new) allocates, locks or panics. Channels count from 0.
+#[derive(Debug)]
+pub struct Scanner {
+    readers: Vec<Reader>,
+    latest: Vec<Option<Frame>>,
+    /// Frames of this block, with the sample at which each was reported and its channel.
+    found: Vec<(u64, usize, Frame)>,
+    fixed: Option<usize>,
+    chosen: Option<usize>,
+    passed_until: f64,
+    patience: f64,
+}
+
+/// Samples read at a time, and the most frames that one channel can report in as many.
+const PIECE: usize = 1024;
+const FRAMES_PER_PIECE: usize = 24;
+
+impl Scanner {
+    /// A scanner that chooses among `channels` channels.
+    pub fn new(sample_rate: u32, channels: usize) -> Scanner {
+        Scanner {
+            readers: (0..channels).map(|_| Reader::new(sample_rate)).collect(),
+            latest: vec![None; channels],
+            found: Vec::with_capacity(channels * FRAMES_PER_PIECE),
+            fixed: None,
+            chosen: None,
+            passed_until: f64::MIN,
+            patience: PATIENCE_SECONDS * f64::from(sample_rate),
+        }
+    }
+
+    /// Passes on only `channel`, or with `None` whichever carries code.
+    pub fn select(&mut self, channel: Option<usize>) {
+        self.fixed = channel;
+    }
+
+    /// The channel being passed on, if one is selected or code has been found.
+    pub fn channel(&self) -> Option<usize> {
+        self.fixed.or(self.chosen)
+    }
+
+    /// The last frame read on `channel`, whether or not it was passed on.
+    pub fn latest(&self, channel: usize) -> Option<&Frame> {
+        self.latest.get(channel)?.as_ref()
+    }
+
+    /// Reads the first `length` samples of each channel.
+    ///
+    /// `on_frame` gets each frame and the count of samples that had been read when it became known.
+    /// A channel that is missing or short is read as silence.
+    pub fn read<C: AsRef<[f32]>>(
+        &mut self,
+        channels: &[C],
+        length: usize,
+        mut on_frame: impl FnMut(Frame, u64),
+    ) {
+        for from in (0..length).step_by(PIECE) {
+            let to = length.min(from + PIECE);
+            for (channel, reader) in self.readers.iter_mut().enumerate() {
+                let samples = channels.get(channel).and_then(|samples| samples.as_ref().get(from..to));
+                reader.read_timed(samples.unwrap_or(&[0.0; PIECE][..to - from]), &mut |frame, known_at| {
+                    if self.found.len() < self.found.capacity() {
+                        self.found.push((known_at, channel, frame));
+                    }
+                });
+            }
+            // In order of time, so that the choice does not depend on where the blocks are cut.
+            self.found
+                .sort_unstable_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(a.2.start.total_cmp(&b.2.start)));
+            for index in 0..self.found.len() {
+                let (known_at, channel, frame) = self.found[index];
+                if self.takes(channel, &frame) {
+                    on_frame(frame, known_at);
+                }
+            }
+            self.found.clear();
+        }
+    }
+
+    fn takes(&mut self, channel: usize, frame: &Frame) -> bool {
+        let rival = self.chosen.and_then(|chosen| self.latest[chosen]);
+        let outdoes = |rival: Frame| {
+            let gone = frame.end - rival.end > self.patience.max(3.0 * (rival.end - rival.start));
+            let same_code = rival.label.wrapping_add(frame.direction.sign(), frame.rate) == frame.label
+                || rival.label == frame.label;
+            gone || (same_code && frame.level_db > rival.level_db + LOUDER_DB)
+        };
+        if rival.is_none_or(outdoes) {
+            self.chosen = Some(channel);
+        }
+        self.latest[channel] = Some(*frame);
+        let is_new = (frame.start + frame.end) / 2.0 > self.passed_until;
+        let takes = is_new && self.channel() == Some(channel);
+        if takes {
+            self.passed_until = frame.end;
+        }
+        takes
+    }
+}
