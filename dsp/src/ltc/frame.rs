@@ -75,10 +75,7 @@ impl Frame {
     /// Whether this frame comes straight after `previous`, in the audio and in the count.
     pub fn follows(&self, previous: &Frame) -> bool {
         let touches = (self.start - previous.end).abs() < 0.25 * (self.end - self.start);
-        let counts_on = |rate| {
-            let next = previous.label.wrapping_add(self.direction.sign(), rate);
-            Label { drop_frame: self.label.drop_frame, ..next } == self.label
-        };
-        touches && self.direction == previous.direction && counts_on(self.rate)
+        let next = previous.label.stepped(self.direction == Direction::Forward, self.rate);
+        touches && self.direction == previous.direction && next == self.label
     }
 }

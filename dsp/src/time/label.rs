@@ -109,6 +109,20 @@ impl Label {
         Label::from_frame_count(self.frame_count(rate) + frames % rate.frames_per_day(), rate)
     }
 
+    /// The next or the previous label, counting as `rate` does even from a label that it lacks.
+    /// The drop frame mark stays as it is.
+    pub(crate) fn stepped(self, forward: bool, rate: Rate) -> Label {
+        let lowest = if self.seconds == 0 && !self.minutes.is_multiple_of(10) { rate.dropped() } else { 0 };
+        if forward && self.frames + 1 < rate.count() {
+            Label { frames: self.frames + 1, ..self }
+        } else if !forward && self.frames > lowest {
+            Label { frames: self.frames - 1, ..self }
+        } else {
+            let stepped = self.nearest(rate).wrapping_add(if forward { 1 } else { -1 }, rate);
+            Label { drop_frame: self.drop_frame, ..stepped }
+        }
+    }
+
     /// This label if it exists at `rate`, and otherwise the nearest that does.
     #[must_use]
     pub fn nearest(self, rate: Rate) -> Label {

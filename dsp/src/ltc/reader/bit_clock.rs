@@ -1,0 +1,132 @@
+//! Predicts where the next group of bits lies.
+//!
+//! Noise calls for a slow loop and wow for a fast one. So eight filters run on the same
+//! measurements, and the one that has lately predicted them best steers.
+
+use super::group::GROUP;
+
+const FILTERS: usize = 8;
+type Bank = [f64; FILTERS];
+
+/// How much of its memory each filter keeps from one group to the next, and whether it follows
+/// acceleration.
+const MEMORY: [(f64, bool); FILTERS] = [
+    (0.96, false),
+    (0.88, false),
+    (0.91, true),
+    (0.83, true),
+    (0.73, true),
+    (0.6, true),
+    (0.45, true),
+    (0.3, true),
+];
+
+/// Critically damped gains for place, step and acceleration.
+const GAINS: [Bank; 3] = {
+    let mut gains = [[0.0; FILTERS]; 3];
+    let mut filter = 0;
+    while filter < FILTERS {
+        let (kept, accelerates) = MEMORY[filter];
+        let lost = 1.0 - kept;
+        (gains[0][filter], gains[1][filter], gains[2][filter]) = if accelerates {
+            (1.0 - kept * kept * kept, 1.5 * (1.0 - kept * kept) * lost, lost * lost * lost)
+        } else {
+            (1.0 - kept * kept, lost * lost, 0.0)
+        };
+        filter += 1;
+    }
+    gains
+};
+
+/// How much of a filter's record is kept from one group to the next.
+const RECORD_KEPT: f64 = 0.88;
+/// A filter that misses by more than this many bits starts again from the one that steers.
+const ASTRAY_BITS: f64 = 0.75;
+/// No signal path gives a bit of fewer samples that can still be read.
+const SHORTEST_BIT: f64 = 2.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct BitClock {
+    /// The centre of the next group, the distance between groups, and its change for each group.
+    centre: Bank,
+    step: Bank,
+    acceleration: Bank,
+    misses: Bank,
+    steering: usize,
+    measured: u32,
+}
+
+impl BitClock {
+    /// A clock whose next group is at `centre`. With a negative `period` it walks back in time.
+    pub fn new(centre: f64, period: f64) -> BitClock {
+        BitClock {
+            centre: [centre; FILTERS],
+            step: [period * GROUP as f64; FILTERS],
+            acceleration: [0.0; FILTERS],
+            misses: [0.0; FILTERS],
+            steering: 0,
+            // The sync word that gave `period` is worth about two groups.
+            measured: 2,
+        }
+    }
+
+    #[inline(always)]
+    pub fn centre(&self) -> f64 {
+        self.centre[self.steering % FILTERS]
+    }
+
+    /// The length of a bit in the next group.
+    #[inline(always)]
+    pub fn period(&self) -> f64 {
+        (self.step[self.steering % FILTERS].abs() / GROUP as f64).max(SHORTEST_BIT)
+    }
+
+    /// Takes where the group really was, and moves on to the next.
+    #[inline(always)]
+    pub fn advance(&mut self, measured: f64) {
+        // A young filter is a plain least-squares fit to all that it has seen.
+        self.measured = (self.measured + 1).min(1000);
+        let seen = f64::from(self.measured);
+        let per_pair = 1.0 / (seen * (seen + 1.0));
+        let young = [(4.0 * seen - 2.0) * per_pair, 6.0 * per_pair];
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+
+        let astray = ASTRAY_BITS * self.period();
+        let mut any_astray = false;
+        for filter in 0..FILTERS {
+            let miss = measured - self.centre[filter];
+            any_astray |= miss.abs() > astray;
+            self.misses[filter] = self.misses[filter] * RECORD_KEPT + (miss * miss + 1e-12);
+            self.acceleration[filter] += miss * GAINS[2][filter];
+            self.step[filter] += miss * larger(GAINS[1][filter], young[1]) + self.acceleration[filter];
+            self.centre[filter] += miss * larger(GAINS[0][filter], young[0])
+                + (self.step[filter] - 0.5 * self.acceleration[filter]);
+        }
+        let mut best = (self.misses[0], 0);
+        for (filter, &misses) in self.misses.iter().enumerate().skip(1) {
+            best = std::hint::select_unpredictable(misses < best.0, (misses, filter), best);
+        }
+        self.steering = best.1;
+        if any_astray {
+            self.recall(astray);
+        }
+    }
+
+    /// Moves on by `groups` at a steady speed, over signal that says nothing.
+    pub fn coast(&mut self, groups: usize) {
+        for filter in 0..FILTERS {
+            self.centre[filter] += self.step[filter] * groups as f64;
+            self.acceleration[filter] = 0.0;
+        }
+    }
+
+    #[cold]
+    fn recall(&mut self, astray: f64) {
+        let (centre, step) = (self.centre(), self.step[self.steering]);
+        for filter in 0..FILTERS {
+            if (self.centre[filter] - centre).abs() > astray {
+                (self.centre[filter], self.step[filter]) = (centre, step);
+            }
+        }
+    }
+}

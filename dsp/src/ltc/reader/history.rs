@@ -1,0 +1,169 @@
+//! The recent past of the input, at its own sample rate and at each halving of it.
+//!
+//! Time inside the reader is in input samples, with sample *n* covering *n* to *n* + 1. Sample *j*
+//! of octave *k* then covers *j* to *j* + 1 in units of 2^*k* input samples.
+
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+
+/// Samples that can be read in one piece from any place in an octave.
+pub(super) const WINDOW: usize = 272;
+/// The most samples that a bit spans in the octave that it is read from.
+const LONGEST_BIT: f64 = 28.0;
+/// Octaves that hold code near play speed reach back seven frames or more; the others, three.
+const LONG_MEMORY: usize = 16_384;
+const SHORT_MEMORY: usize = 8_192;
+/// Anything louder is not audio, and anything quieter would breed slow subnormal numbers.
+const LOUDEST: f32 = 1e7;
+const QUIETEST: f32 = 1e-12;
+/// Outputs of one halving step, which reads twice as many inputs and a few more.
+const HALVING_STEP: usize = 128;
+
+#[derive(Debug)]
+struct Octave {
+    /// A ring, and after it a copy of its first `WINDOW` samples.
+    samples: Box<[f32]>,
+    capacity: usize,
+    /// Samples before this one were skipped while nothing needed this octave.
+    first: i64,
+    count: i64,
+}
+
+impl Octave {
+    fn new(capacity: usize) -> Octave {
+        // Not `vec![0.0; n]`, whose pages the audio thread would be the first to touch.
+        let samples = (0..capacity + WINDOW).map(|_| std::hint::black_box(0.0)).collect();
+        Octave { samples, capacity, first: i64::MIN, count: 0 }
+    }
+
+    fn oldest(&self) -> i64 {
+        self.first.max(self.count - self.capacity as i64 + 8)
+    }
+
+    #[inline(always)]
+    fn index(&self, sample: i64) -> usize {
+        sample as usize & (self.capacity - 1)
+    }
+
+    #[inline(always)]
+    fn window(&self, from: i64) -> Option<&[f32; WINDOW]> {
+        self.samples[self.index(from)..].first_chunk().filter(|_| from >= self.oldest())
+    }
+
+    /// Counts `length` samples just written at the head, which did not pass the end of the ring.
+    #[inline(always)]
+    fn commit(&mut self, length: usize) {
+        let at = self.index(self.count);
+        if at < WINDOW {
+            self.samples.copy_within(at..WINDOW.min(at + length), self.capacity + at);
+        }
+        self.count += length as i64;
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct History {
+    pub simd: Level,
+    octaves: Box<[Octave]>,
+}
+
+impl History {
+    pub fn new(octaves: usize, play_speed_bit: f64) -> History {
+        let long = |octave: usize| f64::from(1u32 << octave) * LONGEST_BIT < 4.0 * play_speed_bit;
+        let capacity = |octave| if octave == 0 || long(octave) { LONG_MEMORY } else { SHORT_MEMORY };
+        History { simd: Level::new(), octaves: (0..octaves).map(|k| Octave::new(capacity(k))).collect() }
+    }
+
+    /// Input samples so far.
+    pub fn now(&self) -> i64 {
+        self.octaves[0].count
+    }
+
+    pub fn octaves(&self) -> usize {
+        self.octaves.len()
+    }
+
+    /// Appends input. What is not a usable number becomes silence.
+    pub fn push(&mut self, mut input: &[f32]) {
+        let octave = &mut self.octaves[0];
+        while !input.is_empty() {
+            let at = octave.index(octave.count);
+            let (piece, rest) = input.split_at(input.len().min(octave.capacity - at));
+            let stored = &mut octave.samples[at..at + piece.len()];
+            dispatch!(self.simd, _ => {
+                for (stored, &sample) in stored.iter_mut().zip(piece) {
+                    let above_floor = sample.abs().to_bits().wrapping_sub(QUIETEST.to_bits());
+                    *stored = if above_floor < LOUDEST.to_bits() - QUIETEST.to_bits() { sample } else { 0.0 };
+                }
+            });
+            octave.commit(piece.len());
+            input = rest;
+        }
+    }
+
+    /// The finest octave in which a bit of `period` input samples fits the sampling kernel.
+    #[inline(always)]
+    pub fn octave_for(&self, period: f64) -> usize {
+        let whole_kernels = (period * (1.0 / LONGEST_BIT)) as u32;
+        ((u32::BITS - whole_kernels.leading_zeros()) as usize).min(self.octaves.len() - 1)
+    }
+
+    /// How many input samples must have arrived before bits of `period` can be read up to `time`.
+    #[inline(always)]
+    pub fn needed_for(&self, time: f64, period: f64) -> i64 {
+        time as i64 + (2 << self.octave_for(period)) - 1
+    }
+
+    /// Brings the octaves up to `top` level with the input. Code at play speed needs few or none.
+    #[inline(always)]
+    pub fn refresh(&mut self, top: usize) {
+        if top > 0 {
+            self.halve_up_to(top);
+        }
+    }
+
+    fn halve_up_to(&mut self, top: usize) {
+        for k in 1..=top {
+            let (finer, coarser) = self.octaves.split_at_mut(k);
+            let (source, target) = (&finer[k - 1], &mut coarser[0]);
+            if target.count < (source.count - 1) / 2 {
+                dispatch!(self.simd, simd => halve(simd, source, target));
+            }
+        }
+    }
+
+    /// The samples that `octave` holds, from the oldest to one past the newest.
+    pub fn span(&self, octave: usize) -> (i64, i64) {
+        (self.octaves[octave].oldest(), self.octaves[octave].count)
+    }
+
+    /// Samples of `octave` from `from` on, unless they are forgotten. Those yet to come are stale.
+    #[inline(always)]
+    pub fn window(&self, octave: usize, from: i64) -> Option<&[f32; WINDOW]> {
+        self.octaves[octave].window(from)
+    }
+}
+
+/// The kernel 1 3 3 1 keeps the area and the centre of an edge, so timing survives it.
+#[inline(always)]
+fn halve<S: Simd>(simd: S, source: &Octave, target: &mut Octave) {
+    let earliest = source.oldest() / 2 + 2;
+    if target.count < earliest {
+        (target.first, target.count) = (earliest, earliest);
+    }
+    let end = (source.count - 1) / 2;
+    while target.count < end {
+        let at = target.index(target.count);
+        let length = ((end - target.count) as usize).min(HALVING_STEP).min(target.capacity - at);
+        let Some(input) = source.window(2 * target.count - 1) else { return };
+        let mut output = [0.0; HALVING_STEP];
+        for (step, out) in output.chunks_exact_mut(8).take(length.div_ceil(8)).enumerate() {
+            let smoothed = |from: usize| {
+                let tap = |offset: usize| f32x8::from_slice(simd, &input[16 * step + from + offset..][..8]);
+                (tap(0) + tap(3)) * 0.125 + (tap(1) + tap(2)) * 0.375
+            };
+            smoothed(0).unzip_low(smoothed(8)).store_slice(out);
+        }
+        target.samples[at..at + length].copy_from_slice(&output[..length]);
+        target.commit(length);
+    }
+}

@@ -1,0 +1,67 @@
+//! Accepts a frame because its neighbours bear it out.
+//!
+//! Each edge gathers odds from its own signal and from the same edge in the frames before and
+//! after. A neighbour can lend only so much, since the code may really have changed in between.
+
+use super::sequence::differences;
+use super::slot::{DATA_EDGES, Grade, Odds, SURE};
+use super::window::Window;
+use crate::ltc::Word;
+
+/// The most that one side can lend an edge. It is less than `SURE`, so neighbours on one side
+/// never outweigh a slot's own signal; and two sides overturn only an edge that was barely heard.
+const LENT: f32 = 11.0;
+/// The same, when the user bits often change.
+const LENT_RESTLESS: f32 = 4.0;
+/// A word that differs from the expected in more bits than this is another word, not a damaged one.
+const NEAR: u32 = 6;
+
+/// The word of slot `index`, if that slot and its neighbours make every edge of it sure.
+pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
+    let entry = &window.entries[index];
+    let lent = if entry.restless { LENT_RESTLESS } else { LENT };
+    let last_reported = window.reported_before(index);
+    let from_reported = last_reported.and_then(|(from, word)| window.carried(word, from, index));
+    let follows_reported = last_reported.is_some_and(|(from, _)| from + 1 == index)
+        && from_reported.is_some_and(|word| differences(word, entry.slot.word) == 0);
+    if follows_reported && entry.slot.weakest + lent >= SURE {
+        return Some(entry.slot.word);
+    }
+
+    let from_neighbour = |side: isize| {
+        let word = window.beside(index, side)?.word()?;
+        window.carried(word, index.wrapping_add_signed(side), index)
+    };
+    let candidates = [from_reported, Some(entry.slot.word), from_neighbour(1), from_neighbour(-1)];
+    let is_new =
+        |at: usize, word| !candidates[..at].iter().flatten().any(|&tried| differences(tried, word) == 0);
+    let untried =
+        candidates.iter().enumerate().filter_map(|(at, &word)| word.filter(|&word| is_new(at, word)));
+    untried.filter(|word| word.label().is_some()).find_map(|word| {
+        let (word, own) = entry.slot.support(word);
+        if own.iter().any(|odds| odds + 2.0 * lent < SURE) {
+            return None;
+        }
+        let sides = [-1, 1].map(|side| loan(window, index, side, word, lent));
+        let total = |edge: usize| own[edge] + sides.iter().flatten().map(|odds| odds[edge]).sum::<f32>();
+        (sides.iter().any(Option::is_some) && (0..DATA_EDGES).all(|edge| total(edge) >= SURE)).then_some(word)
+    })
+}
+
+/// What the slots on one `side` say for and against `word`, unless they belong to other code.
+fn loan(window: &Window, index: usize, side: isize, word: Word, lent: f32) -> Option<Odds> {
+    let (neighbour, at) = (window.beside(index, side)?, index.wrapping_add_signed(side));
+    let due = window.carried(word, index, at)?;
+    if neighbour.reported.is_some_and(|reported| differences(reported, due) == 0) {
+        return Some([lent; DATA_EDGES]);
+    }
+    if neighbour.slot.grade == Grade::Empty {
+        return loan(window, at, side, due, lent);
+    }
+    if differences(neighbour.slot.word, due).count_ones() > NEAR {
+        return None;
+    }
+    let (_, own) = neighbour.slot.support(due);
+    let beyond = loan(window, at, side, due, lent).unwrap_or([0.0; DATA_EDGES]);
+    Some(std::array::from_fn(|edge| (own[edge] + beyond[edge]).clamp(-lent, lent)))
+}

@@ -1,0 +1,75 @@
+//! The last few slots of one unbroken stretch of signal.
+
+use std::collections::VecDeque;
+
+use super::sequence::{moved_towards, same_label};
+use super::slot::{Grade, Slot};
+use crate::ltc::Word;
+use crate::time::Rate;
+
+const SLOTS: usize = 8;
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub slot: Slot,
+    /// The word that was reported for this slot.
+    pub reported: Option<Word>,
+    /// Whether the user bits were seen to change often, when this slot arrived.
+    pub restless: bool,
+    /// Whether this word has the wrong polarity, from a source that had always had it right.
+    pub breaks_parity: bool,
+}
+
+impl Entry {
+    /// The best that is known of this slot's word, if it holds a frame.
+    pub fn word(&self) -> Option<Word> {
+        self.reported.or((self.slot.grade > Grade::Empty).then_some(self.slot.word))
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Window {
+    pub entries: VecDeque<Entry>,
+    /// The counting to prefer where the signal does not say.
+    pub rate: Rate,
+}
+
+impl Window {
+    pub fn new() -> Window {
+        Window { entries: VecDeque::with_capacity(SLOTS), rate: Rate::Fps25 }
+    }
+
+    pub fn push(&mut self, entry: Entry) {
+        if self.entries.len() == SLOTS {
+            self.entries.pop_front();
+        }
+        self.entries.push_back(entry);
+    }
+
+    /// The entry `slots` later than `index`.
+    pub fn beside(&self, index: usize, slots: isize) -> Option<&Entry> {
+        self.entries.get(index.checked_add_signed(slots)?)
+    }
+
+    /// The latest entry before `index` that was reported, and its word.
+    pub fn reported_before(&self, index: usize) -> Option<(usize, Word)> {
+        (0..index).rev().find_map(|earlier| Some((earlier, self.entries[earlier].reported?)))
+    }
+
+    /// What slot `to` should hold, if slot `from` holds `word`.
+    pub fn carried(&self, word: Word, from: usize, to: usize) -> Option<Word> {
+        let target = self.entries.get(to)?;
+        let frames = (to as i64 - from as i64) * target.slot.direction.sign();
+        match target.word() {
+            Some(heard) => moved_towards(word, frames, heard, self.rate),
+            None => super::sequence::moved(word, frames, self.rate),
+        }
+    }
+
+    /// Whether the labels of slots `index` and `index + 1` count on from one to the other.
+    pub fn counts_on(&self, index: usize) -> bool {
+        let next = self.beside(index, 1).and_then(Entry::word);
+        let due = self.entries[index].word().and_then(|word| self.carried(word, index, index + 1));
+        next.zip(due).is_some_and(|(next, due)| same_label(next, due))
+    }
+}
