@@ -2,7 +2,12 @@
 
 mod devices;
 mod live;
+mod media;
+mod pcm;
 mod read;
+mod survey;
+mod typed;
+mod wav;
 mod write;
 
 use std::io::ErrorKind;

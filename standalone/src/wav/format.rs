@@ -1,0 +1,40 @@
+//! The `fmt ` chunk.
+
+use anyhow::{Result, ensure};
+
+use crate::pcm::Encoding;
+
+const INTEGER: u16 = 1;
+const FLOAT: u16 = 3;
+const EXTENSIBLE: u16 = 0xFFFE;
+
+/// The shape of uncompressed audio.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub sample_rate: u32,
+    pub channels: u16,
+    pub encoding: Encoding,
+}
+
+impl Format {
+    /// The format in a chunk's body, or `None` if the audio is compressed.
+    pub fn parse(body: &[u8]) -> Result<Option<Format>> {
+        let fields: Vec<u16> = body.as_chunks().0.iter().map(|field| u16::from_le_bytes(*field)).collect();
+        ensure!(fields.len() >= 8, "its \"fmt \" chunk is too short to describe the audio");
+        let tag = if fields[0] == EXTENSIBLE { fields.get(12).copied().unwrap_or(0) } else { fields[0] };
+        let (channels, block, bits) = (fields[1], fields[6], fields[7]);
+        ensure!(channels > 0, "its header is damaged: it speaks of no channels");
+        // The block size tells 24 bits in three bytes from 24 in four, but some writers get it wrong.
+        let packed = bits.div_ceil(8);
+        let is_roomy = block.is_multiple_of(channels) && (packed..=8).contains(&(block / channels));
+        let bytes = if is_roomy { block / channels } else { packed };
+        let encoding = [INTEGER, FLOAT].contains(&tag).then(|| Encoding::find(bytes.into(), tag == FLOAT));
+        let sample_rate = u32::from(fields[2]) | u32::from(fields[3]) << 16;
+        Ok(encoding.flatten().map(|encoding| Format { sample_rate, channels, encoding }))
+    }
+
+    /// Bytes in one sample of every channel.
+    pub fn block_size(self) -> usize {
+        usize::from(self.channels) * self.encoding.bytes()
+    }
+}

@@ -1,0 +1,8 @@
+//! WAV, Broadcast Wave and RF64: the chunks, the metadata and a writer.
+
+pub mod bext;
+mod chunks;
+mod format;
+
+pub use chunks::{Chunk, Chunks, is_wav};
+pub use format::Format;
