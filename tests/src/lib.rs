@@ -1,3 +1,7 @@
 //! Peers and signals for the tests that cross crates, and for the benchmarks.
 
+pub mod clap;
 pub mod libltc;
+pub mod programs;
+pub mod servers;
+pub mod timeline;

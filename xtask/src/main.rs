@@ -1,2 +1,81 @@
-//! x
-fn main() {}
+//! Runs, tests and bundles Biphase, after installing what each needs.
+//!
+//! It must build on a machine that has nothing but Rust, so it depends on no system library.
+
+mod packages;
+mod python;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, ensure};
+
+const USAGE: &str = "\
+cargo xtask run [ARGUMENTS]    build and start the app; the arguments go to biphase
+cargo xtask test [ARGUMENTS]   run every test; the arguments go to cargo test
+cargo xtask bundle             build Biphase.vst3 and Biphase.clap in target/bundled
+cargo xtask setup              only install what the three need";
+
+fn main() -> anyhow::Result<ExitCode> {
+    let mut arguments = std::env::args_os().skip(1);
+    let task = arguments.next().unwrap_or_default();
+    match task.to_str().unwrap_or_default() {
+        "run" => {
+            packages::install(&[packages::BUILD, packages::WINDOW])?;
+            let mut arguments = arguments.peekable();
+            arguments.next_if_eq("--");
+            let mut app = Command::new(env!("CARGO"));
+            app.args(["run", "--release", "--bin", "biphase", "--manifest-path"])
+                .arg(root().join("Cargo.toml"));
+            let status = app.arg("--").args(arguments).status()?;
+            return Ok(ExitCode::from(status.code().map_or(2, |code| code as u8)));
+        }
+        "test" => {
+            set_up_tests()?;
+            // The tests run the app and load the plugin, and `cargo test` builds neither.
+            run(cargo("build").arg("--all-targets"))?;
+            run(cargo("test").args(arguments))?;
+        }
+        "bundle" => {
+            packages::install(&[packages::BUILD])?;
+            run(cargo("build").args(["--release", "--lib"]))?;
+            let target = target()?;
+            std::env::set_current_dir(root())?;
+            nice_plug_xtask::bundle(&target, "biphase-plugin", &["--release".to_owned()], false)?;
+        }
+        "setup" => set_up_tests()?,
+        "" | "help" | "-h" | "--help" => println!("{USAGE}"),
+        other => {
+            eprintln!("There is no task \"{other}\".\n\n{USAGE}");
+            return Ok(ExitCode::from(2));
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn set_up_tests() -> anyhow::Result<()> {
+    packages::install(&[packages::BUILD, packages::WINDOW, packages::PEERS])?;
+    python::install(&target()?.join("peers"), &root().join("tests/peers/requirements.txt"))
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace")
+}
+
+/// Cargo's target folder, wherever it has been put: this program is in its `debug` folder.
+fn target() -> anyhow::Result<PathBuf> {
+    Ok(std::env::current_exe()?.ancestors().nth(2).context("xtask is not in a target folder")?.to_owned())
+}
+
+/// Always the whole workspace, so that every task shares one build of the dependencies.
+fn cargo(subcommand: &str) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.current_dir(root()).args([subcommand, "--workspace"]);
+    command
+}
+
+fn run(command: &mut Command) -> anyhow::Result<()> {
+    let status = command.status().with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    ensure!(status.success(), "{command:?} failed ({status})");
+    Ok(())
+}

@@ -1,0 +1,148 @@
+//! Every setting is a parameter, so the host saves it, undoes it and knows when it has changed.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
+
+use biphase_dsp::engine::Settings;
+use biphase_dsp::time::{Label, Rate, UserBits};
+use biphase_ui::LEVELS_DB;
+use nice_plug::prelude::*;
+
+use crate::choices::{FormatChoice, ModeChoice, RateChoice};
+
+const STATE_VERSION: u32 = 1;
+/// More than any layout has, so that wider layouts will not move a host's automation.
+const MAX_CHANNEL: i32 = 64;
+
+#[derive(Params)]
+pub struct BiphaseParams {
+    #[persist = "state_version"]
+    state_version: AtomicU32,
+    #[id = "mode"]
+    mode: EnumParam<ModeChoice>,
+    #[id = "rate"]
+    rate: EnumParam<RateChoice>,
+    /// From 1, with 0 to find it.
+    #[id = "input_channel"]
+    input: IntParam,
+    #[id = "output_channel"]
+    output: IntParam,
+    #[id = "start_hours"]
+    hours: IntParam,
+    #[id = "start_minutes"]
+    minutes: IntParam,
+    #[id = "start_seconds"]
+    seconds: IntParam,
+    #[id = "start_frames"]
+    frames: IntParam,
+    #[id = "level"]
+    level: FloatParam,
+    #[id = "free_run"]
+    free_run: BoolParam,
+    #[id = "mute_code"]
+    mute_code: BoolParam,
+    /// The user bits are in halves because hosts keep a parameter in a 32-bit float.
+    #[id = "user_bits_high"]
+    user_high: IntParam,
+    #[id = "user_bits_low"]
+    user_low: IntParam,
+    #[id = "user_format"]
+    user_format: EnumParam<FormatChoice>,
+}
+
+impl Default for BiphaseParams {
+    fn default() -> BiphaseParams {
+        let whole = |name: &str, min, max| IntParam::new(name, min, IntRange::Linear { min, max });
+        let hex = |name| {
+            whole(name, 0, 0xFFFF)
+                .with_value_to_string(Arc::new(|bits| format!("{bits:04X}")))
+                .with_string_to_value(Arc::new(|text| i32::from_str_radix(text.trim(), 16).ok()))
+        };
+        let levels = FloatRange::Linear { min: *LEVELS_DB.start(), max: *LEVELS_DB.end() };
+        BiphaseParams {
+            state_version: STATE_VERSION.into(),
+            mode: EnumParam::new("Mode", ModeChoice::Read),
+            rate: EnumParam::new("Rate", RateChoice::Auto),
+            input: whole("Input Channel", 0, MAX_CHANNEL)
+                .with_value_to_string(Arc::new(|n| if n == 0 { "Auto".to_owned() } else { n.to_string() }))
+                .with_string_to_value(Arc::new(|text| {
+                    if text.trim().eq_ignore_ascii_case("auto") { Some(0) } else { text.trim().parse().ok() }
+                })),
+            output: whole("Output Channel", 1, MAX_CHANNEL),
+            hours: whole("Start Hours", 0, 23),
+            minutes: whole("Start Minutes", 0, 59),
+            seconds: whole("Start Seconds", 0, 59),
+            frames: whole("Start Frames", 0, 59),
+            level: FloatParam::new("Level", Settings::default().level_db, levels)
+                .with_unit(" dBFS")
+                .with_value_to_string(formatters::v2s_f32_rounded(1)),
+            free_run: BoolParam::new("Free Run", false),
+            mute_code: BoolParam::new("Mute Code", false),
+            user_high: hex("User Bits 8-5"),
+            user_low: hex("User Bits 4-1"),
+            user_format: EnumParam::new("User Bits Format", FormatChoice::Hex),
+        }
+    }
+}
+
+impl BiphaseParams {
+    /// The settings that the parameters stand for. Safe on the audio thread.
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.mode = self.mode.value().setting();
+        settings.rate = self.rate.value().setting();
+        settings.input = (within_range(&self.input) as usize).checked_sub(1);
+        settings.output = within_range(&self.output) as usize - 1;
+        let [hours, minutes, seconds, frames] = self.start().map(|field| within_range(field) as u8);
+        // Every label exists at 60. The engine takes the nearest at the rate that it sends.
+        settings.start = Label::new(hours, minutes, seconds, frames, Rate::Fps60).unwrap_or_default();
+        settings.level_db = self.level.value();
+        settings.free_run = self.free_run.value();
+        settings.mute_code = self.mute_code.value();
+        settings.user_bits = UserBits(within_range(&self.user_high) << 16 | within_range(&self.user_low));
+        settings.flags.user_format = self.user_format.value().setting();
+        settings
+    }
+
+    /// Tells the host of what the user changed from `old` to `new`.
+    pub fn edit(&self, host: &ParamSetter, old: &Settings, new: &Settings) {
+        let both = [old, new];
+        change(host, &self.mode, both.map(|s| ModeChoice::of(s.mode)));
+        change(host, &self.rate, both.map(|s| RateChoice::of(s.rate)));
+        change(host, &self.input, both.map(|s| Some(s.input.map_or(0, |channel| channel as i32 + 1))));
+        change(host, &self.output, both.map(|s| Some(s.output as i32 + 1)));
+        let fields = [Label::hours, Label::minutes, Label::seconds, Label::frames];
+        for (param, field) in self.start().into_iter().zip(fields) {
+            change(host, param, both.map(|s| Some(field(s.start).into())));
+        }
+        change(host, &self.level, both.map(|s| Some(s.level_db)));
+        change(host, &self.free_run, both.map(|s| Some(s.free_run)));
+        change(host, &self.mute_code, both.map(|s| Some(s.mute_code)));
+        change(host, &self.user_high, both.map(|s| Some((s.user_bits.0 >> 16) as i32)));
+        change(host, &self.user_low, both.map(|s| Some((s.user_bits.0 & 0xFFFF) as i32)));
+        change(host, &self.user_format, both.map(|s| FormatChoice::of(s.flags.user_format)));
+    }
+
+    fn start(&self) -> [&IntParam; 4] {
+        [&self.hours, &self.minutes, &self.seconds, &self.frames]
+    }
+}
+
+/// Brings saved state up to this version. There has been only one so far.
+pub fn upgrade(state: &mut PluginState) {
+    // Left in, the old number would be loaded and then saved with state in the new form.
+    state.fields.remove("state_version");
+}
+
+/// nice-plug loads saved values unchecked, and damaged state must not reach the engine.
+fn within_range(param: &IntParam) -> u32 {
+    param.value().clamp(param.preview_plain(0.0), param.preview_plain(1.0)) as u32
+}
+
+fn change<P: Param>(host: &ParamSetter, param: &P, [old, new]: [Option<P::Plain>; 2]) {
+    if let Some(value) = new.filter(|new| Some(new) != old.as_ref()) {
+        host.begin_set_parameter(param);
+        host.set_parameter(param, value);
+        host.end_set_parameter(param);
+    }
+}

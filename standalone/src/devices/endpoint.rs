@@ -1,0 +1,112 @@
+//! One direction of one device.
+
+use std::fmt;
+
+use anyhow::Context;
+use biphase_dsp::engine::METERED_CHANNELS;
+use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::{BufferSize, Device, HostId, StreamConfig, SupportedStreamConfig, SupportedStreamConfigRange};
+
+use super::host;
+
+/// PulseAudio's own choice is two seconds. Much shorter than this, it drops audio on a busy machine.
+const PULSE_PERIODS_PER_SECOND: u32 = 25;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Input,
+    Output,
+}
+
+impl fmt::Display for Flow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if *self == Flow::Input { "input" } else { "output" })
+    }
+}
+
+/// The name of a device, which outlasts any connection to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Endpoint {
+    pub host: HostId,
+    pub flow: Flow,
+    pub id: String,
+    pub name: String,
+    pub is_default: bool,
+}
+
+/// A device that has answered, and the form of stream to ask it for.
+pub struct Opened {
+    pub endpoint: Endpoint,
+    pub device: Device,
+    pub config: SupportedStreamConfig,
+}
+
+impl Endpoint {
+    /// The name, and the id where that says more: ALSA gives many devices one name.
+    pub fn name_and_id(&self) -> String {
+        let is_plain = self.name.to_lowercase().contains(&self.id.to_lowercase());
+        if is_plain { self.name.clone() } else { format!("{} [{}]", self.name, self.id) }
+    }
+
+    pub fn open(&self) -> anyhow::Result<Opened> {
+        let mut devices = host::connect(self.host).and_then(|host| host.devices().ok()).into_iter().flatten();
+        let device = devices.find(|device| id_of(device).is_some_and(|id| id == self.id));
+        let device = device.with_context(|| format!("{self} is no longer there"))?;
+        self.clone().configure(device)
+    }
+
+    pub(super) fn configure(self, mut device: Device) -> anyhow::Result<Opened> {
+        let mut config = match self.flow {
+            Flow::Input => device.default_input_config(),
+            Flow::Output => device.default_output_config(),
+        }
+        .with_context(|| format!("cannot open {self}"))?;
+        let mut channels = config.channels();
+        if let Some(jack) = host::is(self.host, "jack").then(|| host::jack_device(self.flow)).flatten() {
+            (device, channels) = jack;
+        }
+        // cpal prefers stereo. A card's own widest form has every connector; a converter's is made up.
+        let is_card = self.id.starts_with("hw:");
+        let ranges: Vec<SupportedStreamConfigRange> = match self.flow {
+            Flow::Input => device.supported_input_configs().into_iter().flatten().collect(),
+            Flow::Output => device.supported_output_configs().into_iter().flatten().collect(),
+        };
+        let wider = ranges
+            .into_iter()
+            .filter(|range| range.channels() > config.channels() && !range.sample_format().is_dsd())
+            .filter(|range| {
+                (is_card || range.channels() == channels) && usize::from(range.channels()) <= METERED_CHANNELS
+            })
+            .filter_map(|range| range.try_with_sample_rate(config.sample_rate()))
+            .max_by_key(|wider| (wider.channels(), wider.sample_format().sample_size()));
+        config = wider.unwrap_or(config);
+        Ok(Opened { endpoint: self, device, config })
+    }
+}
+
+impl fmt::Display for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.name.starts_with(self.host.name()) {
+            write!(f, "{}: ", self.host.name())?;
+        }
+        f.write_str(&self.name_and_id())
+    }
+}
+
+impl Opened {
+    pub fn channels(&self) -> usize {
+        self.config.channels().into()
+    }
+
+    pub fn stream_config(&self) -> StreamConfig {
+        let mut config = self.config.config();
+        if host::is(self.endpoint.host, "pulseaudio") {
+            config.buffer_size = BufferSize::Fixed(config.sample_rate / PULSE_PERIODS_PER_SECOND);
+        }
+        config
+    }
+}
+
+pub(super) fn id_of(device: &Device) -> Option<String> {
+    device.id().ok().map(|id| id.id().to_owned())
+}

@@ -1,0 +1,76 @@
+//! The `--terminal` view: one line, rewritten in place, or a log if the output is no terminal.
+
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use biphase_control::{State, View, rate_name};
+use biphase_dsp::ltc::Direction;
+use console::{Style, Term};
+
+/// A log gets a line this often, and at each change of state.
+const LOG_INTERVAL: Duration = Duration::from_secs(1);
+
+pub struct Terminal {
+    term: Term,
+    shown: Option<(View, Instant)>,
+}
+
+impl Terminal {
+    pub fn new() -> Terminal {
+        Terminal { term: Term::stdout(), shown: None }
+    }
+
+    pub fn show(&mut self, view: &View, demo: bool) -> io::Result<()> {
+        let is_due = self.shown.is_none_or(|(shown, at)| {
+            if self.term.is_term() {
+                shown != *view
+            } else {
+                shown.state != view.state || at.elapsed() >= LOG_INTERVAL
+            }
+        });
+        if !is_due {
+            return Ok(());
+        }
+        self.shown = Some((*view, Instant::now()));
+        let line = line(view, demo);
+        if !self.term.is_term() {
+            return writeln!(self.term, "{line}");
+        }
+        // A line that wrapped could not be rewritten.
+        let width = usize::from(self.term.size().1).saturating_sub(1);
+        let line = console::pad_str(&line, width, console::Alignment::Left, Some(""));
+        self.term.write_str(&format!("\r{line}"))
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        if self.term.is_term() {
+            let _ = self.term.write_line("");
+        }
+    }
+}
+
+fn line(view: &View, demo: bool) -> String {
+    let style = match view.state {
+        _ if demo => Style::new().magenta(),
+        State::Locked => Style::new().green().bold(),
+        State::Generating => Style::new().cyan().bold(),
+        State::Freewheel => Style::new().yellow(),
+        State::NoSignal => Style::new().red(),
+        State::Locking | State::Stopped => Style::new(),
+    };
+    let label = view.label.map_or_else(|| "--:--:--:--".to_owned(), |label| label.to_string());
+    let head = format!("{}{label}  {:<10}", if demo { "DEMO  " } else { "" }, view.state.word());
+    let details = match view.advice() {
+        Some(advice) => vec![Some(advice.to_owned())],
+        None => vec![
+            view.rate.map(|rate| format!("{} fps", rate_name(rate))),
+            view.channel.map(|channel| format!("ch {}", channel + 1)),
+            view.level_db.map(|level| format!("{level:.0} dBFS")),
+            view.user_bits_shown().map(|bits| format!("user {bits}")),
+            (view.direction() == Some(Direction::Reverse)).then(|| "reverse".to_owned()),
+        ],
+    };
+    details.into_iter().flatten().fold(style.apply_to(head).to_string(), |line, detail| line + "  " + &detail)
+}

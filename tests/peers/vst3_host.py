@@ -1,0 +1,49 @@
+"""Hosts the VST3 in DawDreamer: bounces a stereo file through it, or opens its editor."""
+
+import argparse
+
+import dawdreamer
+import numpy as np
+
+
+def set_parameter(plugin: dawdreamer.PluginProcessor, name: str, text: str) -> None:
+    """Finds the value that the plugin shows as `text`, as a user would by turning the knob."""
+    index = next(p["index"] for p in plugin.get_parameters_description() if p["name"] == name)
+    for value in np.linspace(0, 1, 253):
+        plugin.set_parameter(index, value)
+        if plugin.get_parameter_text(index) == text:
+            return
+    raise SystemExit(f"{name} cannot be {text}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("bundle")
+    parser.add_argument("audio", help="interleaved 32-bit floats, replaced by the bounce")
+    parser.add_argument("--sample-rate", type=int, default=48000)
+    parser.add_argument("--block", type=int, default=512)
+    parser.add_argument("--set", nargs=2, action="append", default=[], metavar=("NAME", "TEXT"))
+    parser.add_argument("--load", help="state to load first")
+    parser.add_argument("--save", help="where to save the state afterwards")
+    parser.add_argument("--editor", action="store_true", help="open the editor after the bounce")
+    args = parser.parse_args()
+
+    engine = dawdreamer.RenderEngine(args.sample_rate, args.block)
+    plugin = engine.make_plugin_processor("biphase", args.bundle)
+    if args.load:
+        plugin.load_state(args.load)
+    for name, text in args.set:
+        set_parameter(plugin, name, text)
+    audio = np.ascontiguousarray(np.fromfile(args.audio, "<f4").reshape(-1, 2).T)
+    source = engine.make_playback_processor("source", audio)
+    engine.load_graph([(source, []), (plugin, ["source"])])
+    engine.render(audio.shape[1] / args.sample_rate)
+    engine.get_audio().T.astype("<f4").tofile(args.audio)
+    if args.editor:
+        plugin.open_editor()
+    if args.save:
+        plugin.save_state(args.save)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+//! Finds and runs programs: those that we built, and the peers.
+
+use std::io::{BufRead, BufReader, Lines};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdout, Command, ExitStatus, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+/// Long enough for a machine that is doing other things.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// A file that `cargo xtask test` leaves at `path`, counted from the folder of the debug binaries.
+pub fn built(path: &str) -> PathBuf {
+    let test = std::env::current_exe().unwrap();
+    let file = test.ancestors().nth(2).unwrap().join(path);
+    assert!(file.exists(), "{} is missing: run the tests with `cargo xtask test`", file.display());
+    file
+}
+
+/// The `biphase` binary, with no display and with no way to the audio servers of whoever runs the tests.
+pub fn biphase(arguments: &str) -> Command {
+    let mut command = Command::new(built("biphase"));
+    command.args(arguments.split_whitespace()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+    command.env("JACK_DEFAULT_SERVER", "biphase-none").env("PULSE_SERVER", "unix:/dev/null");
+    command.env("ALSA_CONFIG_PATH", "/dev/null");
+    command
+}
+
+/// Runs a peer to its end, which must be a good one.
+pub fn run(command: &mut Command) -> Output {
+    let output = command.output().unwrap_or_else(|error| missing(command, &error));
+    assert!(
+        output.status.success(),
+        "{command:?}: {}\n{}",
+        output.status,
+        String::from_utf8_lossy(&output.stderr)
+    );
+    output
+}
+
+fn missing(command: &Command, error: &std::io::Error) -> ! {
+    panic!("cannot run {:?} ({error}); `cargo xtask test` installs it", command.get_program())
+}
+
+/// Waits until `is_done`, and fails the test if `what` never happens.
+pub fn wait_for(what: &str, mut is_done: impl FnMut() -> bool) {
+    let deadline = Instant::now() + PATIENCE;
+    while !is_done() {
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(50));
+    }
+}
+
+/// A program that is ended when this is dropped.
+pub struct Running(Child);
+
+impl Running {
+    /// Starts `command`.
+    pub fn start(command: &mut Command) -> Running {
+        Running(command.stdin(Stdio::null()).spawn().unwrap_or_else(|error| missing(command, &error)))
+    }
+
+    /// Starts `command`, and drops what it prints.
+    pub fn quietly(command: &mut Command) -> Running {
+        Running::start(command.stdout(Stdio::null()).stderr(Stdio::null()))
+    }
+
+    /// Sends the signal of Ctrl-C, which lets a server clear up after itself, and waits.
+    pub fn interrupt(&mut self) -> ExitStatus {
+        if let Ok(None) = self.0.try_wait() {
+            let _ = Command::new("sh").args(["-c", &format!("kill -INT {}", self.0.id())]).status();
+        }
+        self.wait()
+    }
+
+    /// Waits for the program to end, and kills one that will not.
+    pub fn wait(&mut self) -> ExitStatus {
+        let deadline = Instant::now() + PATIENCE;
+        while matches!(self.0.try_wait(), Ok(None)) && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        let _ = self.0.kill();
+        self.0.wait().unwrap()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.interrupt();
+    }
+}
+
+/// `biphase live --json`, as an iterator over its lines.
+pub struct Live {
+    /// The process.
+    pub program: Running,
+    lines: Lines<BufReader<ChildStdout>>,
+}
+
+impl Live {
+    /// Starts a `live` command, and waits for its first line, which comes once its device is open.
+    pub fn start(command: &mut Command) -> Live {
+        let mut program = Running::start(command.args(["--json", "--seconds", "90"]).stdout(Stdio::piped()));
+        let lines = BufReader::new(program.0.stdout.take().unwrap()).lines();
+        let mut live = Live { program, lines };
+        live.next().expect("biphase did not start");
+        live
+    }
+
+    /// The lines up to and including the next one in `state`.
+    pub fn until(&mut self, state: &str) -> Vec<Value> {
+        let mut lines = Vec::new();
+        while lines.last().is_none_or(|line: &Value| line["state"] != state) {
+            lines.push(self.next().unwrap_or_else(|| panic!("never {state}; last {:?}", lines.last())));
+        }
+        lines
+    }
+}
+
+impl Iterator for Live {
+    type Item = Value;
+
+    fn next(&mut self) -> Option<Value> {
+        self.lines.next().map(|line| serde_json::from_str(&line.unwrap()).unwrap())
+    }
+}
+
+/// The samples in raw little-endian floats.
+pub fn floats(bytes: &[u8]) -> Vec<f32> {
+    bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()
+}
+
+/// The channels of interleaved `samples`.
+pub fn deinterleave(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
+    (0..channels).map(|channel| samples.iter().skip(channel).step_by(channels).copied().collect()).collect()
+}
+
+/// Writes `samples` as raw little-endian floats.
+pub fn write_floats(path: &Path, samples: &[f32]) {
+    std::fs::write(path, samples.iter().flat_map(|sample| sample.to_le_bytes()).collect::<Vec<u8>>())
+        .unwrap();
+}

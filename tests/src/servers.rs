@@ -1,0 +1,171 @@
+//! Audio servers with no hardware, each private to one test.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::TempDir;
+
+use crate::programs::{Running, biphase, deinterleave, floats, run, wait_for, write_floats};
+
+/// The sample rate of both servers.
+pub const SAMPLE_RATE: u32 = 48_000;
+/// The channels of both servers, each way.
+pub const CHANNELS: usize = 4;
+
+/// A JACK server on its dummy driver.
+pub struct Jack {
+    server: Running,
+    name: String,
+    folder: TempDir,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Jack {
+    /// Starts a server. It waits for late clients, so a busy machine loses no audio.
+    pub fn start() -> Jack {
+        // JACK names a client's socket without the server's name, so two servers get in each other's way.
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let name = format!("biphase-test-{}", std::process::id());
+        let options =
+            format!("-r -S -t 5000 -n {name} -d dummy -r {SAMPLE_RATE} -p 1024 -C {CHANNELS} -P {CHANNELS}");
+        let server = Running::quietly(Command::new("jackd").args(options.split(' ')));
+        let jack = Jack { server, name, folder: TempDir::new().unwrap(), _turn: turn };
+        wait_for("jackd", || jack.tool("jack_lsp").output().is_ok_and(|ports| ports.status.success()));
+        jack
+    }
+
+    /// Stops the server under its clients.
+    pub fn stop(&mut self) {
+        self.server.interrupt();
+    }
+
+    /// `biphase`, with this server.
+    pub fn biphase(&self, arguments: &str) -> Command {
+        let mut command = biphase(arguments);
+        command.env("JACK_DEFAULT_SERVER", &self.name);
+        command
+    }
+
+    fn tool(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.env("JACK_DEFAULT_SERVER", &self.name).env("JACK_NO_START_SERVER", "1");
+        command
+    }
+
+    /// Starts playing the first channel of any audio file into input `channel` of `biphase`, from 1.
+    pub fn play_file(&self, file: &Path, channel: usize) -> Running {
+        self.play(ffmpeg().arg("-i").arg(file), channel)
+    }
+
+    /// Starts playing `samples` into input `channel` of `biphase`, from 1.
+    pub fn play_samples(&self, samples: &[f32], channel: usize) -> Running {
+        let raw = self.folder.path().join("play.raw");
+        write_floats(&raw, samples);
+        self.play(ffmpeg().args(["-f", "f32le", "-ar", &SAMPLE_RATE.to_string(), "-i"]).arg(raw), channel)
+    }
+
+    fn play(&self, ffmpeg: &mut Command, channel: usize) -> Running {
+        let wav = self.folder.path().join("play.wav");
+        run(ffmpeg
+            .args(["-af", "pan=mono|c0=c0", "-ar", &SAMPLE_RATE.to_string(), "-c:a", "pcm_f32le"])
+            .arg(&wav));
+        let port = format!("--autoconnect=biphase_in:in_{}", channel - 1);
+        Running::quietly(self.tool("sndfile-jackplay").arg(port).arg(wav))
+    }
+
+    /// Records every output of `biphase`.
+    pub fn record(&self, seconds: u32) -> Vec<Vec<f32>> {
+        let wav = self.folder.path().join("record.wav");
+        let ports = (0..CHANNELS).map(|channel| format!("biphase_out:out_{channel}"));
+        let options = format!("-b 32 -B 1000000 -d {seconds} -f");
+        run(self.tool("jack_rec").args(options.split(' ')).arg(&wav).args(ports));
+        deinterleave(&floats(&run(ffmpeg().arg("-i").arg(wav).args(["-f", "f32le", "-"])).stdout), CHANNELS)
+    }
+}
+
+fn ffmpeg() -> Command {
+    let mut command = Command::new("ffmpeg");
+    command.args(["-nostdin", "-y", "-v", "error"]);
+    command
+}
+
+/// A PulseAudio server with one null sink, called `desk`.
+pub struct Pulse {
+    _server: Running,
+    folder: TempDir,
+}
+
+impl Pulse {
+    /// Starts a server whose sink has samples of `format`, such as `s16le`.
+    pub fn start(format: &str) -> Pulse {
+        let folder = TempDir::new().unwrap();
+        let socket = folder.path().join("socket");
+        let mut command = Command::new("pulseaudio");
+        command.args(["-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"]);
+        command
+            .arg(format!("--load=module-native-protocol-unix auth-anonymous=1 socket={}", socket.display()));
+        command.arg(format!(
+            "--load=module-null-sink sink_name=desk format={format} rate={SAMPLE_RATE} channels={CHANNELS} \
+             channel_map=front-left,front-right,rear-left,rear-right norewinds=1"
+        ));
+        for variable in ["HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"] {
+            command.env(variable, folder.path());
+        }
+        let pulse = Pulse { _server: Running::quietly(&mut command), folder };
+        wait_for("pulseaudio", || {
+            pulse.tool("pactl").arg("info").output().is_ok_and(|info| info.status.success())
+        });
+        pulse
+    }
+
+    /// `biphase`, with this server. ALSA's default device leads to it too.
+    pub fn biphase(&self, arguments: &str) -> Command {
+        std::fs::write(self.path("alsa.conf"), "pcm.!default { type pulse }").unwrap();
+        let mut command = biphase(arguments);
+        command.env("PULSE_SERVER", self.address()).env("ALSA_CONFIG_PATH", self.path("alsa.conf"));
+        command
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn address(&self) -> String {
+        format!("unix:{}", self.path("socket").display())
+    }
+
+    fn tool(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.env("PULSE_SERVER", self.address());
+        command
+    }
+
+    fn pacat(&self) -> Command {
+        let mut command = self.tool("pacat");
+        command.args(["--raw", "--format=float32le", "--no-remap", "--latency-msec=300"]);
+        command.args([format!("--rate={SAMPLE_RATE}"), format!("--channels={CHANNELS}")]);
+        command
+    }
+
+    /// Starts playing `samples` into `channel` of the sink, from 1.
+    pub fn play_samples(&self, samples: &[f32], channel: usize) -> Running {
+        let mut interleaved = vec![0.0; samples.len() * CHANNELS];
+        interleaved
+            .chunks_mut(CHANNELS)
+            .zip(samples)
+            .for_each(|(frame, &sample)| frame[channel - 1] = sample);
+        write_floats(&self.path("play.raw"), &interleaved);
+        Running::start(self.pacat().arg(self.path("play.raw")))
+    }
+
+    /// Records every channel of the sink.
+    pub fn record(&self, seconds: u32) -> Vec<Vec<f32>> {
+        let (raw, bytes) = (self.path("record.raw"), u64::from(seconds * SAMPLE_RATE) * 4 * CHANNELS as u64);
+        let recorder = Running::start(self.pacat().args(["--record", "--device=desk.monitor"]).arg(&raw));
+        wait_for("the recording", || raw.metadata().is_ok_and(|file| file.len() >= bytes));
+        drop(recorder);
+        deinterleave(&floats(&std::fs::read(raw).unwrap()), CHANNELS)
+    }
+}

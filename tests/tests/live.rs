@@ -1,0 +1,192 @@
+//! The real binary on real audio servers, with libltc on the other side.
+#![cfg(target_os = "linux")]
+
+use std::process::Command;
+
+use biphase_dsp::time::{Label, Rate, UserBits};
+use biphase_tests::libltc;
+use biphase_tests::programs::{Live, biphase, built, run};
+use biphase_tests::servers::{Jack, Pulse, SAMPLE_RATE};
+use serde_json::Value;
+
+const GENERATE: &str =
+    "live --mode generate --rate 29.97df --start 00:00:59;00 --out-channel 2 --user-bits C0FFEE42";
+
+fn label(text: &str, rate: Rate) -> Label {
+    Label::parse(text, rate).unwrap()
+}
+
+fn libltc_code() -> Vec<f32> {
+    libltc::encode(SAMPLE_RATE, Rate::Fps25, label("10:00:00:00", Rate::Fps25), UserBits(0x1234_ABCD), 75)
+}
+
+/// Follows `libltc_code` from lock until it has ended and the freewheel has run out.
+fn assert_reads(live: &mut Live, channel: usize) {
+    live.until("locked");
+    let lines = live.until("no-signal");
+    let locked: Vec<&Value> = lines.iter().filter(|line| line["state"] == "locked").collect();
+    assert!(locked.len() >= 10, "{lines:?}");
+    for line in &locked {
+        assert!(("10:00:00:00".."10:00:03:04").contains(&line["timecode"].as_str().unwrap()), "{line}");
+        assert_eq!((&line["user_bits"], &line["channel"]), (&"1234ABCD".into(), &channel.into()), "{line}");
+        assert_eq!((&line["rate"], &line["demo"]), (&"25".into(), &false.into()), "{line}");
+    }
+    assert!(lines.iter().any(|line| line["state"] == "freewheel"));
+}
+
+/// Returns the frame numbers that libltc reads in what `GENERATE` sent.
+fn frames_sent(channels: &[Vec<f32>]) -> Vec<i64> {
+    assert!(channels[0].iter().all(|&sample| sample == 0.0), "code is on the wrong channel");
+    let peak = channels[1].iter().fold(0.0_f32, |peak, &sample| peak.max(sample));
+    assert!((20.0 * peak.log10() + 18.0).abs() < 0.1, "the peak is {peak}");
+    let frames = libltc::decode(&channels[1], SAMPLE_RATE);
+    let ours = frames.iter().filter(|frame| frame.user_bits == 0xC0FF_EE42 && frame.label.contains(';'));
+    let numbers = ours.filter_map(|frame| Label::parse(&frame.label, Rate::Fps29_97Df).ok());
+    numbers.map(|label| label.frame_count(Rate::Fps29_97Df)).collect()
+}
+
+/// The exit status, standard output and standard error.
+fn finish(command: &mut Command) -> (i32, String, String) {
+    let output = command.output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+#[test]
+fn finds_and_reads_libltc_through_jack_and_ends_cleanly_on_ctrl_c() {
+    let jack = Jack::start();
+    let mut live = Live::start(&mut jack.biphase("live --host jack"));
+    let _player = jack.play_samples(&libltc_code(), 3);
+    assert_reads(&mut live, 3);
+    assert_eq!(live.program.interrupt().code(), Some(0));
+}
+
+#[test]
+fn libltc_reads_unbroken_code_through_jack() {
+    let jack = Jack::start();
+    let mut live = Live::start(&mut jack.biphase(GENERATE));
+    assert!(live.until("generating").pop().unwrap()["timecode"].as_str() >= Some("00:00:59;00"));
+    let frames = frames_sent(&jack.record(2));
+    assert!(frames.len() >= 56 && (1_770..2_700).contains(&frames[0]), "{frames:?}");
+    assert!(frames.windows(2).all(|pair| pair[1] == pair[0] + 1), "{frames:?}");
+}
+
+#[test]
+fn what_goes_wrong_on_jack_is_said_and_is_never_a_demo() {
+    let mut jack = Jack::start();
+    let (status, listing, errors) = finish(&mut jack.biphase("devices"));
+    assert!(
+        status == 0 && listing.contains("4 ch   48000 Hz  f32  JACK Input") && errors.is_empty(),
+        "{listing}"
+    );
+    for (arguments, owed_status, owed) in [
+        ("--seconds 0.3", 1, "no time code was found"),
+        ("--channel 5", 2, "JACK Input has channels 1 to 4"),
+        ("--input motu", 2, "--input:\n  JACK Input"),
+    ] {
+        let (status, _, errors) = finish(&mut jack.biphase(&format!("live --json {arguments}")));
+        assert!(status == owed_status && errors.contains(owed), "{arguments}: {status} {errors}");
+    }
+    let mut live = Live::start(&mut jack.biphase("live"));
+    jack.stop();
+    assert_eq!(live.program.wait().code(), Some(2));
+}
+
+#[test]
+fn reads_libltc_through_pulseaudio_and_through_alsa() {
+    let pulse = Pulse::start("s16le");
+    let mut direct = Live::start(&mut pulse.biphase("live --host pulse --input DESK"));
+    let mut by_alsa = Live::start(&mut pulse.biphase("live --host alsa --channel 2"));
+    let _player = pulse.play_samples(&libltc_code(), 2);
+    assert_reads(&mut direct, 2);
+    assert_reads(&mut by_alsa, 2);
+}
+
+/// PulseAudio does not wait for a late client, so a busy machine may put gaps in the code.
+#[test]
+fn libltc_reads_our_code_through_pulseaudio() {
+    let pulse = Pulse::start("s24le");
+    let mut live = Live::start(&mut pulse.biphase(GENERATE));
+    live.until("generating");
+    let frames = frames_sent(&pulse.record(2));
+    assert!(frames.windows(2).filter(|pair| pair[1] == pair[0] + 1).count() >= 30, "{frames:?}");
+}
+
+#[test]
+fn with_no_audio_it_runs_a_demo_and_says_so_in_every_view() {
+    let mut live = Live::start(&mut biphase("live --rate 24 --start 1:00:00:00"));
+    let line = live.until("locked").pop().unwrap();
+    assert!(line["demo"] == true && line["timecode"].as_str().unwrap().starts_with("01:00:"), "{line}");
+
+    let (_, output, errors) = finish(&mut biphase("live --seconds 0.5"));
+    assert!(!output.is_empty() && output.lines().all(|line| line.starts_with("DEMO")), "{output}");
+    assert!(errors.contains("DEMO") && errors.contains("no display"), "{errors}");
+    assert!(errors.lines().all(|line| line.starts_with("biphase: ")), "{errors}");
+}
+
+#[test]
+fn a_named_host_or_a_bad_value_is_an_error() {
+    for (arguments, owed) in [
+        ("--host jack", "the server is not running"),
+        ("--host pulseaudio", "the server is not running"),
+        ("--host dante", "alsa"),
+        ("--output desk", "no audio output is called \"desk\""),
+        ("--demo --rate 29.97df --start 00:01:00:00", "the nearest label is 00:01:00;02"),
+    ] {
+        let (status, output, errors) = finish(&mut biphase(&format!("live --json --seconds 1 {arguments}")));
+        assert!(status == 2 && output.is_empty() && errors.contains(owed), "{arguments}: {status} {errors}");
+    }
+}
+
+#[test]
+fn the_time_of_day_is_that_of_the_local_zone() {
+    let zone = "<+0545>-5:45";
+    let clock = || {
+        let time = run(Command::new("date").arg("+%T").env("TZ", zone)).stdout;
+        label(str::from_utf8(&time).unwrap(), Rate::Fps24).frame_count(Rate::Fps24) / 24
+    };
+    let before = clock();
+    let mut live =
+        Live::start(biphase("live --demo --mode generate --rate 23.976 --start now").env("TZ", zone));
+    let sent = live.until("generating").pop().unwrap();
+    let sent = label(sent["timecode"].as_str().unwrap(), Rate::Fps24).frame_count(Rate::Fps24) / 24;
+    let since_before = |second: i64| (second - before + 1).rem_euclid(86_400);
+    assert!(since_before(sent) <= since_before(clock()), "{sent} s is not the time, which was {before} s");
+}
+
+#[test]
+fn neither_jack_nor_pulseaudio_is_needed_to_start() {
+    let libraries = String::from_utf8(run(Command::new("ldd").arg(built("biphase"))).stdout).unwrap();
+    assert!(libraries.contains("libc.so") && !libraries.contains("jack") && !libraries.contains("pulse"));
+}
+
+#[test]
+#[ignore = "needs the shared material"]
+fn real_recordings_are_read_live_through_jack() {
+    let shared = std::env::var_os("BIPHASE_SHARED").expect("BIPHASE_SHARED names the shared material");
+    let folder = std::path::Path::new(&shared).join("recordings");
+    let table = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    let runs: Vec<Vec<&str>> = table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
+    let jack = Jack::start();
+    for runs in runs.chunk_by(|a, b| a[0] == b[0]).filter(|runs| runs[0][8] != "0") {
+        let (file, rate, user_bits) = (runs[0][0], runs[0][2].parse::<Rate>().unwrap(), runs[0][7]);
+        let first = |run: &[&str]| label(run[3], rate).frame_count(rate);
+        let last = runs.last().unwrap();
+        // The frame shown is the one now passing, which runs on until the next is overdue.
+        let span = first(&runs[0])..=first(last) + last[4].parse::<i64>().unwrap() + 3;
+
+        let mut live = Live::start(&mut jack.biphase("live"));
+        let _player = jack.play_file(&folder.join(file), 2);
+        live.until("locked");
+        let lines = live.until("no-signal");
+        let locked: Vec<&Value> = lines.iter().filter(|line| line["state"] == "locked").collect();
+        let frame = |line: &Value| label(line["timecode"].as_str().unwrap(), rate).frame_count(rate);
+        for line in &locked {
+            assert!(span.contains(&frame(line)) && line["user_bits"] == user_bits, "{file}: {line}");
+        }
+        let end = locked.last().unwrap();
+        assert!(frame(locked[0]) < span.start() + 25 && frame(end) > span.end() - 25, "{file}: {end}");
+        assert_eq!(end["rate"], runs[0][2], "{file}");
+        println!("{file}: locked from {} to {} at {rate}", locked[0]["timecode"], end["timecode"]);
+    }
+}

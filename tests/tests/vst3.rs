@@ -1,0 +1,59 @@
+//! The built VST3 in DawDreamer, a JUCE host. Run with `--nocapture` for the measured figures.
+#![cfg(target_os = "linux")]
+
+use std::process::Command;
+
+use biphase_dsp::time::{Label, Rate, UserBits};
+use biphase_tests::programs::{built, deinterleave, floats, run, write_floats};
+use biphase_tests::timeline::Timeline;
+use biphase_tests::{clap, libltc};
+use tempfile::TempDir;
+
+/// A folder with the debug library laid out as a bundle.
+fn studio() -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let contents = folder.path().join(format!("Biphase.vst3/Contents/{}-linux", std::env::consts::ARCH));
+    std::fs::create_dir_all(&contents).unwrap();
+    std::fs::copy(clap::library(), contents.join("Biphase.so")).unwrap();
+    folder
+}
+
+/// One second, with a tone on the left and libltc's code on the right.
+fn input(sample_rate: u32) -> [Vec<f32>; 2] {
+    let code = libltc::encode(sample_rate, Rate::Fps25, Label::default(), UserBits(0), 26);
+    [(0..sample_rate).map(|n| (n as f32 * 0.02).sin()).collect(), code[..sample_rate as usize].to_vec()]
+}
+
+/// Bounces the input in a new host, which takes `options` separated by commas.
+fn bounce(studio: &TempDir, sample_rate: u32, options: &str) -> Vec<Vec<f32>> {
+    let ([left, right], audio) = (input(sample_rate), studio.path().join("audio.raw"));
+    write_floats(&audio, &left.into_iter().zip(right).flat_map(<[f32; 2]>::from).collect::<Vec<_>>());
+    let mut host = Command::new(built("../peers/bin/python"));
+    host.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/peers/vst3_host.py")).current_dir(studio);
+    host.arg(studio.path().join("Biphase.vst3")).arg(&audio).arg(format!("--sample-rate={sample_rate}"));
+    run(host.args(options.split(',')).env_remove("DISPLAY"));
+    deinterleave(&floats(&std::fs::read(audio).unwrap()), 2)
+}
+
+#[test]
+fn reading_passes_audio_and_can_mute_the_channel_of_the_code() {
+    let studio = studio();
+    assert!(bounce(&studio, 48_000, "--block=480") == input(48_000));
+    let muted = bounce(&studio, 48_000, "--set,Mute Code,On");
+    assert!(muted[0] == input(48_000)[0] && muted[1][24_000..].iter().all(|&sample| sample == 0.0));
+}
+
+#[test]
+fn a_bounce_is_locked_to_the_timeline_and_so_is_one_of_the_saved_project() {
+    let (studio, rate) = (studio(), Rate::Fps29_97Df);
+    let state = studio.path().join("state").display().to_string();
+    let first = format!("--set,Mode,Generate,--set,Rate,29.97 DF,--set,Start Hours,10,--save={state}");
+    let reopened = |block| format!("--load={state},--block={block}");
+    for (sample_rate, options) in [(48_000, first), (44_100, reopened(37)), (96_000, reopened(4_096))] {
+        let output = bounce(&studio, sample_rate, &options);
+        let zero = Label::parse("10:00:00:00", rate).unwrap();
+        let worst = Timeline { sample_rate, rate, zero }.check(&output[0], 0);
+        println!("VST3 at {sample_rate} Hz: the worst edge is {worst:.3} samples from its place");
+        assert!(output[1] == input(sample_rate)[1]);
+    }
+}

@@ -1,0 +1,69 @@
+//! What differs between the app and the plugin.
+
+/// What the panel is drawn in.
+#[derive(Clone, Copy, Debug)]
+pub enum Wrapper<'a> {
+    /// The app, which has devices and a start button.
+    App(&'a Devices),
+    /// The plugin, which follows its host's timeline.
+    Plugin {
+        /// Channels in the host's layout.
+        channels: usize,
+    },
+}
+
+impl<'a> Wrapper<'a> {
+    pub(crate) fn devices(self) -> Option<&'a Devices> {
+        match self {
+            Wrapper::App(devices) => Some(devices),
+            Wrapper::Plugin { .. } => None,
+        }
+    }
+
+    /// Channels at the input and at the output.
+    pub(crate) fn channels(self) -> (usize, usize) {
+        match self {
+            Wrapper::App(devices) => (devices.input.channels, devices.output.channels),
+            Wrapper::Plugin { channels } => (channels, channels),
+        }
+    }
+}
+
+/// The app's devices.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Devices {
+    /// Where code is read.
+    pub input: DeviceMenu,
+    /// Where code is sent.
+    pub output: DeviceMenu,
+    /// Whether the app is reading its own generator in place of a device.
+    pub demo: bool,
+    /// What has gone wrong with a device, if anything.
+    pub fault: Option<String>,
+}
+
+/// The devices of one direction.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct DeviceMenu {
+    /// The devices to choose from.
+    pub names: Vec<String>,
+    /// The device that is open.
+    pub current: Option<String>,
+    /// Its channels.
+    pub channels: usize,
+}
+
+/// Something that the user asked of the app, other than a change of settings.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Request {
+    /// Start the generator.
+    Start(biphase_control::Start),
+    /// Stop the generator.
+    Stop,
+    /// Read from the device with this name in the menu.
+    Input(String),
+    /// Send to the device with this name in the menu.
+    Output(String),
+    /// Look for devices again, because a menu has been opened.
+    Rescan,
+}
