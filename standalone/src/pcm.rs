@@ -52,6 +52,37 @@ impl Encoding {
             Encoding::F64 => lane.copy(out, |bytes| f64::from_le_bytes(bytes) as f32),
         });
     }
+
+    /// Appends `samples` to `bytes`, little-endian. Integers are rounded and clipped.
+    pub fn encode(self, samples: &[f32], bytes: &mut Vec<u8>) {
+        let whole = |sample: f32, bits: u32| {
+            let scale = f64::from(1u32 << (bits - 1));
+            (f64::from(sample) * scale).round_ties_even().clamp(-scale, scale - 1.0) as i32
+        };
+        dispatch!(Level::new(), _simd => match self {
+            Encoding::U8 => append(samples, bytes, |sample| [(whole(sample, 8) + 128) as u8]),
+            Encoding::I16 => append(samples, bytes, |sample| (whole(sample, 16) as i16).to_le_bytes()),
+            Encoding::I24 => append(samples, bytes, |sample| {
+                let [low, middle, high, _] = whole(sample, 24).to_le_bytes();
+                [low, middle, high]
+            }),
+            Encoding::I32 => append(samples, bytes, |sample| whole(sample, 32).to_le_bytes()),
+            Encoding::F32 => append(samples, bytes, f32::to_le_bytes),
+            Encoding::F64 => append(samples, bytes, |sample| f64::from(sample).to_le_bytes()),
+        });
+    }
+}
+
+#[inline(always)]
+fn append<const N: usize>(samples: &[f32], bytes: &mut Vec<u8>, convert: impl Fn(f32) -> [u8; N]) {
+    let start = bytes.len();
+    bytes.resize(start + N * samples.len(), 0);
+    bytes[start..]
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(samples)
+        .for_each(|(out, &sample)| *out = convert(sample));
 }
 
 struct Lane<'a> {

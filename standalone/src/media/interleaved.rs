@@ -1,6 +1,7 @@
 //! Uncompressed audio, from bytes in a file or a pipe to a sink.
 
 use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
 
 use super::Sink;
 use crate::wav::Format;
@@ -13,8 +14,7 @@ const PIECE: usize = 4096;
 pub struct Interleaved {
     pub format: Format,
     pub is_big_endian: bool,
-    /// The number that the track's first channel has in the file.
-    pub first_channel: usize,
+    first_channel: usize,
     bytes: Vec<u8>,
     samples: Vec<f32>,
 }
@@ -23,6 +23,11 @@ impl Interleaved {
     pub fn new(format: Format, first_channel: usize) -> Interleaved {
         let bytes = vec![0; READ_SIZE.next_multiple_of(format.block_size())];
         Interleaved { format, is_big_endian: false, first_channel, bytes, samples: vec![0.0; PIECE] }
+    }
+
+    /// The numbers that the track's channels have in the file.
+    pub fn channels(&self) -> Range<usize> {
+        self.first_channel..self.first_channel + usize::from(self.format.channels)
     }
 
     /// Passes on one buffer of `input`, and returns the count of samples in each channel of it.

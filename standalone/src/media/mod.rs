@@ -1,16 +1,21 @@
 //! The audio of a file of any kind, as a stream of floats for each channel.
 
+mod decoded;
+mod ffmpeg;
 mod interleaved;
+mod movie;
+mod timeline;
 mod wave;
 
 use std::fs::File;
 use std::io::{Read, Seek};
+use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 const MAX_CHANNELS: usize = 1024;
-const SAMPLE_RATES: std::ops::RangeInclusive<u32> = 4_000..=768_000;
+const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=768_000;
 
 /// What a file says of its audio.
 #[derive(Clone, Debug, Default)]
@@ -23,11 +28,29 @@ pub struct Info {
     pub time_reference: Option<u64>,
 }
 
-/// Takes the audio. Each channel comes in order and without gaps, from the file's time zero.
+impl Info {
+    fn add_track(&mut self, sample_rate: u32, channels: usize) -> Result<()> {
+        let total = self.sample_rates.len() + channels;
+        ensure!(channels > 0, "its header is damaged: it speaks of no channels");
+        ensure!(total <= MAX_CHANNELS, "it claims {total} channels, and the limit is {MAX_CHANNELS}");
+        ensure!(
+            SAMPLE_RATES.contains(&sample_rate),
+            "it claims a sample rate of {sample_rate} Hz, and the limits are 4 and 768 kHz"
+        );
+        self.sample_rates.resize(total, sample_rate);
+        Ok(())
+    }
+}
+
+/// Takes the audio. Each channel comes in order and without gaps, from the first sample that is heard.
 pub trait Sink {
     /// Whether `channel` is worth decoding. Once it is not, it never is again.
     fn wants(&self, channel: usize) -> bool;
     fn take(&mut self, channel: usize, samples: &[f32]);
+
+    fn wants_any(&self, mut channels: Range<usize>) -> bool {
+        channels.any(|channel| self.wants(channel))
+    }
 }
 
 /// An open file.
@@ -47,26 +70,44 @@ pub fn open(path: &Path) -> Result<Box<dyn Source>> {
     ensure!(!metadata.is_dir(), "it is a folder; name the files in it, as in {}", path.join("*").display());
     ensure!(metadata.is_file(), "it is not a regular file; save the audio to one first");
     ensure!(metadata.len() > 0, "it is empty");
-    let (mut file, mut head) = (File::open(path)?, Vec::new());
-    file.by_ref().take(12).read_to_end(&mut head)?;
-    file.rewind()?;
-    let source: Box<dyn Source> = match crate::wav::is_wav(&head).then(|| wave::open(file)) {
-        Some(Ok(Some(source))) => Box::new(source),
-        Some(Err(error)) => return Err(error),
-        _ => bail!("it is not a WAV file"),
-    };
-    check(source.info())?;
+    let source = open_by_content(path)?;
+    ensure!(!source.info().sample_rates.is_empty(), "it has no audio track");
     Ok(source)
 }
 
-fn check(info: &Info) -> Result<()> {
-    let channels = info.sample_rates.len();
-    ensure!(channels > 0, "it has no audio track");
-    ensure!(channels <= MAX_CHANNELS, "it claims {channels} channels, and the limit is {MAX_CHANNELS}");
-    if let Some(rate) = info.sample_rates.iter().find(|rate| !SAMPLE_RATES.contains(rate)) {
-        bail!("it claims a sample rate of {rate} Hz, and the limits are 4 and 768 kHz");
+/// Our own readers for uncompressed audio, then symphonia, then ffmpeg.
+fn open_by_content(path: &Path) -> Result<Box<dyn Source>> {
+    let (mut file, mut head, mut edits) = (File::open(path)?, Vec::new(), Vec::new());
+    file.by_ref().take(12).read_to_end(&mut head)?;
+    if crate::wav::is_wav(&head) {
+        if let Some(source) = wave::open(file.try_clone()?)? {
+            return Ok(Box::new(source));
+        }
+    } else if movie::is_movie(&head) {
+        let tracks = movie::audio_tracks(&mut file)?;
+        edits.extend(tracks.iter().map(|track| (track.id, track.edit)));
+        // An index that shows no audio may only be one that we cannot follow.
+        if let Some(source) = movie::open(file.try_clone()?, tracks)?.filter(|_| !edits.is_empty()) {
+            return Ok(Box::new(source));
+        }
     }
-    Ok(())
+    file.rewind()?;
+    match decoded::open(file, &edits) {
+        Ok(source) => Ok(Box::new(source)),
+        Err(reason) => Ok(Box::new(ffmpeg::open(path, &reason)?)),
+    }
+}
+
+/// A container and a codec, from the names that symphonia or ffmpeg have for them.
+fn describe(container: &str, codec: &str) -> String {
+    let [container, codec] = [container, codec].map(|name| match name {
+        "isomp4" | "mov" => "MOV/MP4".to_owned(),
+        "matroska" => "MKV".to_owned(),
+        "wave" => "WAV".to_owned(),
+        "ogg" | "opus" | "vorbis" => name[..1].to_uppercase() + &name[1..],
+        _ => name.to_uppercase().replace('_', " "),
+    });
+    if container == codec { codec } else { format!("{container}, {codec}") }
 }
 
 fn cut_off(held_seconds: f64, claimed_seconds: f64) -> String {

@@ -29,11 +29,12 @@ pub fn open(mut file: File) -> Result<Option<Wave>> {
         (None, Some(_)) => "BWF",
         (None, None) => "WAV",
     };
-    let info = Info {
+    let mut info = Info {
         format: format!("{container}, {}", format.encoding),
-        sample_rates: vec![format.sample_rate; format.channels.into()],
+        sample_rates: Vec::new(),
         time_reference: bext.as_deref().and_then(bext::time_reference),
     };
+    info.add_track(format.sample_rate, format.channels.into())?;
     file.seek(SeekFrom::Start(data.offset))?;
     Ok(Some(Wave { info, data, audio: file.take(data.size), samples: Interleaved::new(format, 0) }))
 }

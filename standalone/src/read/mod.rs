@@ -6,10 +6,11 @@ mod summary;
 
 use std::collections::VecDeque;
 use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use tempfile::SpooledTempFile;
 
@@ -85,7 +86,9 @@ impl Job {
                 let (done, result) = crossbeam_channel::bounded(1);
                 scope.spawn_fifo(move |_| {
                     let mut rows = BufWriter::new(SpooledTempFile::new(HELD_IN_MEMORY));
-                    let survey = self.read(path, &mut rows);
+                    // A decoder that panics on one damaged file must not lose the others.
+                    let survey = catch_unwind(AssertUnwindSafe(|| self.read(path, &mut rows)))
+                        .unwrap_or_else(|_| Err(anyhow!("the decoder failed on it; convert it to WAV")));
                     // Nobody is waiting once the output has closed.
                     done.send((survey, rows)).ok();
                 });

@@ -33,6 +33,19 @@ impl Format {
         Ok(encoding.flatten().map(|encoding| Format { sample_rate, channels, encoding }))
     }
 
+    /// The body of the chunk. It is the plain form, which Broadcast Wave asks for.
+    pub fn to_bytes(self) -> Vec<u8> {
+        let (is_float, block) = (self.encoding.is_float(), self.block_size());
+        let mut body = [if is_float { FLOAT } else { INTEGER }, self.channels].map(u16::to_le_bytes).concat();
+        body.extend([self.sample_rate, self.sample_rate * block as u32].map(u32::to_le_bytes).concat());
+        body.extend([block as u16, 8 * self.encoding.bytes() as u16].map(u16::to_le_bytes).concat());
+        if is_float {
+            // Every format but integers ends with the size of its extension.
+            body.extend([0, 0]);
+        }
+        body
+    }
+
     /// Bytes in one sample of every channel.
     pub fn block_size(self) -> usize {
         usize::from(self.channels) * self.encoding.bytes()

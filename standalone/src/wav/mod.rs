@@ -3,6 +3,9 @@
 pub mod bext;
 mod chunks;
 mod format;
+pub mod ixml;
+mod writer;
 
 pub use chunks::{Chunk, Chunks, is_wav};
 pub use format::Format;
+pub use writer::Writer;

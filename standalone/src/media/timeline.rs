@@ -1,0 +1,106 @@
+//! Puts decoded packets in their place, so that neither a codec's delay nor a lost packet shifts the audio.
+
+/// A longer leap in the time stamps is taken for damage to them, not for missing audio.
+const MAX_GAP_SECONDS: i64 = 600;
+/// The delays of the usual AAC, MP3 and MP2 encoders, in samples.
+const ENCODER_DELAYS: [i64; 5] = [1024, 2048, 2112, 1105, 481];
+
+/// How far a container's time stamps can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stamps {
+    /// They count samples.
+    Exact,
+    /// They are rounded to this many samples, or follow a camera's clock.
+    Rounded(i64),
+    /// They are off by up to a packet, as for Vorbis outside Ogg.
+    Loose,
+}
+
+/// What to do with a packet's samples.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Placement {
+    pub silence_before: usize,
+    pub keep: std::ops::Range<usize>,
+}
+
+/// All times are in samples.
+#[derive(Debug)]
+pub struct Timeline {
+    stamps: Stamps,
+    sample_rate: i64,
+    /// Samples before the first that is heard, if the container gives them apart from its stamps.
+    skip: Option<i64>,
+    end: i64,
+    /// The stamp of the first sample that is heard.
+    origin: Option<i64>,
+    /// Where the next packet is due.
+    due: i64,
+    pub heard: i64,
+    pub gaps: u64,
+}
+
+impl Timeline {
+    pub fn new(stamps: Stamps, sample_rate: u32, skip: Option<i64>, length: Option<i64>) -> Timeline {
+        let (sample_rate, end) = (sample_rate.into(), length.unwrap_or(i64::MAX));
+        Timeline { stamps, sample_rate, skip, end, origin: None, due: 0, heard: 0, gaps: 0 }
+    }
+
+    /// Notes a packet's stamp before it is decoded, as even the first may be damaged.
+    pub fn begin(&mut self, stamp: i64) {
+        if self.origin.is_some() {
+            return;
+        }
+        let early = (-stamp).max(0);
+        let skip = self.skip.unwrap_or(match self.stamps {
+            Stamps::Exact => early,
+            Stamps::Rounded(step) => {
+                ENCODER_DELAYS.into_iter().find(|delay| (delay - early).abs() <= step).unwrap_or(early)
+            }
+            Stamps::Loose => 0,
+        });
+        (self.origin, self.due) = (Some(stamp + skip), -skip);
+    }
+
+    pub fn place(&mut self, stamp: i64, length: usize) -> Placement {
+        let length = length as i64;
+        let late = stamp - self.origin.unwrap_or(stamp) - self.due;
+        let mut gap = match self.stamps {
+            Stamps::Exact => late,
+            Stamps::Rounded(_) if 4 * late < 3 * length => 0,
+            Stamps::Rounded(step) => {
+                let whole_packets = (late + length / 2) / length.max(1) * length;
+                if (whole_packets - late).abs() <= 2 * step { whole_packets } else { late }
+            }
+            Stamps::Loose if late < self.sample_rate / 10 => 0,
+            Stamps::Loose => late,
+        };
+        if !(-self.sample_rate..=MAX_GAP_SECONDS * self.sample_rate).contains(&gap) {
+            (self.origin, gap) = (self.origin.map(|origin| origin + gap), 0);
+            self.gaps += 1;
+        }
+        self.gaps += u64::from(gap > 0);
+        let start = self.due + gap;
+        self.due = start + length;
+        let (from, to) = (start.min(self.end).max(self.heard), self.due.min(self.end).max(self.heard));
+        let silence_before = (from - self.heard) as usize;
+        self.heard = to;
+        let within = |time: i64| (time - start).clamp(0, length) as usize;
+        Placement { silence_before, keep: within(from)..within(to) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stamps_in_milliseconds_still_give_the_delay_and_a_gap_to_the_sample() {
+        let mut timeline = Timeline::new(Stamps::Rounded(48), 48_000, None, None);
+        timeline.begin(-21 * 48);
+        assert!(timeline.place(-21 * 48, 1024).keep.is_empty());
+        assert_eq!(timeline.place(0, 1024), Placement { silence_before: 0, keep: 0..1024 });
+        assert_eq!(timeline.place(43 * 48, 1024), Placement { silence_before: 1024, keep: 0..1024 });
+        assert_eq!(timeline.place(1 << 40, 1024).silence_before, 0);
+        assert_eq!((timeline.heard, timeline.gaps), (4096, 2));
+    }
+}
