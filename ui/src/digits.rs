@@ -1,7 +1,8 @@
 //! Seven-segment digits, drawn as shapes so that they are sharp at any size and never shift.
 
 use biphase_dsp::time::Label;
-use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, pos2, vec2};
+use egui::epaint::{PathShape, PathStroke};
+use egui::{Color32, Painter, Pos2, Rect, Vec2, pos2, vec2};
 
 use crate::theme::UNLIT;
 
@@ -9,7 +10,7 @@ use crate::theme::UNLIT;
 const WIDTH: f32 = 0.54;
 const STROKE: f32 = 0.125;
 /// What is left dark where two segments meet.
-const JOINT: f32 = 0.014;
+const JOINT: f32 = 0.017;
 const DIGIT_PITCH: f32 = WIDTH + 0.11;
 const SEPARATOR: f32 = 0.36;
 const PAIR_PITCH: f32 = DIGIT_PITCH + WIDTH + SEPARATOR;
@@ -91,9 +92,11 @@ impl Pen<'_> {
         let place =
             |point: &Pos2| self.corner + vec2(point.x + SLANT * (1.0 - point.y), point.y) * self.height;
         let (fill, stroke) = match ink {
-            Ink::Solid(colour) => (colour, Stroke::NONE),
-            Ink::Outline(colour) => (colour.gamma_multiply(0.16), Stroke::new(self.height * 0.018, colour)),
+            Ink::Solid(colour) => (colour, PathStroke::NONE),
+            Ink::Outline(colour) => {
+                (colour.gamma_multiply(0.22), PathStroke::new(self.height * 0.02, colour).inside())
+            }
         };
-        self.painter.add(Shape::convex_polygon(points.iter().map(place).collect(), fill, stroke));
+        self.painter.add(PathShape::convex_polygon(points.iter().map(place).collect(), fill, stroke));
     }
 }

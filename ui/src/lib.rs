@@ -17,7 +17,7 @@ pub use theme::install_theme;
 pub use wrapper::{DeviceMenu, Devices, Request, Wrapper};
 
 /// The size of a new window, in points.
-pub const SIZE: [f32; 2] = [860.0, 480.0];
+pub const SIZE: [f32; 2] = [860.0, 440.0];
 /// The smallest window that holds every control.
 pub const MIN_SIZE: [f32; 2] = [720.0, 380.0];
 /// The levels that can be sent, in dBFS.
@@ -57,7 +57,7 @@ impl Panel {
         let mut view = status.view(settings);
         if settings.mode == Mode::Generate && wrapper.devices().is_some() && view.speed == 0.0 {
             let preset = settings.start.nearest(status.rate_to_send(settings));
-            view.label = Some(preset).filter(|_| !self.controls.from_time_of_day);
+            view.label = Some(preset).filter(|_| !self.controls.from_time_of_day && !status.started);
         }
         CentralPanel::default()
             .frame(face(Margin::same(12)))

@@ -4,10 +4,10 @@ use std::fmt;
 
 use anyhow::Context;
 use biphase_dsp::engine::METERED_CHANNELS;
-use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::traits::DeviceTrait;
 use cpal::{BufferSize, Device, HostId, StreamConfig, SupportedStreamConfig, SupportedStreamConfigRange};
 
-use super::host;
+use super::{host, lookup};
 
 /// PulseAudio's own choice is two seconds. Much shorter than this, it drops audio on a busy machine.
 const PULSE_PERIODS_PER_SECOND: u32 = 25;
@@ -49,8 +49,8 @@ impl Endpoint {
     }
 
     pub fn open(&self) -> anyhow::Result<Opened> {
-        let mut devices = host::connect(self.host).and_then(|host| host.devices().ok()).into_iter().flatten();
-        let device = devices.find(|device| id_of(device).is_some_and(|id| id == self.id));
+        let mut devices = lookup::named(self.host, self.flow).into_iter();
+        let device = devices.find_map(|(endpoint, device)| (endpoint.id == self.id).then_some(device));
         let device = device.with_context(|| format!("{self} is no longer there"))?;
         self.clone().configure(device)
     }
@@ -105,8 +105,4 @@ impl Opened {
         }
         config
     }
-}
-
-pub(super) fn id_of(device: &Device) -> Option<String> {
-    device.id().ok().map(|id| id.id().to_owned())
 }

@@ -4,11 +4,10 @@ use anyhow::bail;
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{Device, HostId};
 
-use super::endpoint::id_of;
 use super::{Endpoint, Flow, Opened, host, hosts};
 
 /// Every device that a host names, the default first. It may be busy, or not be there at all.
-fn named(id: HostId, flow: Flow) -> Vec<(Endpoint, Device)> {
+pub(super) fn named(id: HostId, flow: Flow) -> Vec<(Endpoint, Device)> {
     let Some(host) = host::connect(id) else { return Vec::new() };
     let default =
         if flow == Flow::Input { host.default_input_device() } else { host.default_output_device() };
@@ -25,6 +24,10 @@ fn named(id: HostId, flow: Flow) -> Vec<(Endpoint, Device)> {
         (flows && !is_null).then_some((endpoint, device))
     };
     default.into_iter().chain(others).filter_map(describe).collect()
+}
+
+fn id_of(device: &Device) -> Option<String> {
+    device.id().ok().map(|id| id.id().to_owned())
 }
 
 /// The devices of a host that answer.

@@ -125,11 +125,11 @@ impl Rig {
             let held = side.stream.as_ref().map(|stream| stream.endpoint.clone());
             on_offer.extend(held.filter(|held| !on_offer.contains(held)));
             side.on_offer = on_offer;
-            // Closing a lost stream empties the menu's choice, so the same device can be chosen again.
-            if let Some(fault) = self.fault().filter(|_| self.streams().any(Stream::is_lost)) {
-                self.failure = Some(fault);
-                self.disconnect();
-            }
+        }
+        // Closing a lost stream empties the menu's choice, so the same device can be chosen again.
+        if self.streams().any(Stream::is_lost) {
+            self.failure = self.fault();
+            self.disconnect();
         }
     }
 

@@ -61,6 +61,7 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
 
 /// Runs until the window, which holds the other end of `jobs`, is dropped.
 fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job>) {
+    rig.rescan();
     loop {
         match jobs.recv_timeout(CHECK_INTERVAL) {
             Ok(Job::Apply(settings)) => rig.apply(settings),

@@ -40,7 +40,8 @@ pub(super) fn output(ui: &mut Ui, settings: &mut Settings, wrapper: Wrapper) -> 
         // While "-18" is being typed, "-1" must not go out.
         let level = DragValue::new(&mut settings.level_db).update_while_editing(false);
         let level = level.range(LEVELS_DB).clamp_existing_to_range(false).speed(0.1).fixed_decimals(1);
-        ui.add_sized(vec2(112.0, CONTROL_HEIGHT), level.suffix(" dBFS"));
+        let level = ui.add_sized(vec2(112.0, CONTROL_HEIGHT), level.suffix(" dBFS"));
+        ui.ctx().accesskit_node_builder(level.id, |node| node.set_label("level"));
     });
     mute(ui, settings, wrapper);
     request

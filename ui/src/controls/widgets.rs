@@ -33,7 +33,7 @@ pub(super) fn keys<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[(
     *value != before
 }
 
-/// A drop-down menu of a fixed width. The response is that of its button.
+/// A drop-down menu of a fixed width, which a screen reader calls `id`. The response is that of its button.
 pub(super) fn menu<T: Clone + PartialEq>(
     ui: &mut Ui,
     id: &str,
@@ -53,5 +53,6 @@ pub(super) fn menu<T: Clone + PartialEq>(
             }
         })
     });
+    ui.ctx().accesskit_node_builder(button.inner.response.id, |node| node.set_label(id));
     button.inner.response
 }
