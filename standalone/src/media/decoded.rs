@@ -3,16 +3,20 @@
 use std::fs::File;
 use std::io::ErrorKind;
 use std::ops::Range;
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_VORBIS;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 
-use super::movie::Edit;
+use super::endless::Endless;
+use super::movie::{self, Edit};
+use super::mpeg::Losses;
+use super::ogg::Damage;
 use super::timeline::{Stamps, Timeline};
 use super::{Info, Sink, Source};
 
@@ -25,6 +29,8 @@ pub struct Decoded {
     container: Box<dyn FormatReader>,
     tracks: Vec<Playing>,
     planes: Vec<Vec<f32>>,
+    damage: Damage,
+    losses: Option<Losses>,
     /// Why the container ended early.
     failure: Option<String>,
 }
@@ -39,12 +45,14 @@ struct Playing {
     timeline: Timeline,
     seconds: Option<f64>,
     is_length_exact: bool,
-    damaged: u64,
 }
 
 /// `edits` has the id and the edit of each audio track of an MP4 file, which symphonia ignores.
-pub fn open(file: File, edits: &[(u32, Option<Edit>)]) -> Result<Decoded> {
-    let stream = MediaSourceStream::new(Box::new(file), Default::default());
+pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<Decoded> {
+    let is_cut_movie = !edits.is_empty() && movie::is_cut_off(&File::open(path)?)?;
+    let file = File::open(path)?;
+    let file: Box<dyn MediaSource> = if is_cut_movie { Box::new(Endless(file)) } else { Box::new(file) };
+    let stream = MediaSourceStream::new(file, Default::default());
     let probed = symphonia::default::get_probe().probe(
         &Default::default(),
         stream,
@@ -74,7 +82,9 @@ pub fn open(file: File, edits: &[(u32, Option<Edit>)]) -> Result<Decoded> {
             tracks.push(playing);
         }
     }
-    Ok(Decoded { info, container, tracks, planes: Vec::new(), failure: None })
+    let damage = if name == "ogg" { Damage::find(&File::open(path)?)? } else { Damage::default() };
+    let losses = name.starts_with("mp").then(|| File::open(path).map(Losses::new)).transpose()?;
+    Ok(Decoded { losses, info, container, tracks, planes: Vec::new(), damage, failure: None })
 }
 
 impl Playing {
@@ -94,14 +104,15 @@ impl Playing {
         let (hertz, base) = (f64::from(sample_rate), track.time_base.context(UNKNOWN)?);
         let samples_per_tick = hertz * f64::from(base.numer.get()) / f64::from(base.denom.get());
         let stamps = match container {
-            "isomp4" | "matroska" if trims_itself => Stamps::Loose,
+            _ if trims_itself => Stamps::Loose,
             "isomp4" | "matroska" => Stamps::Rounded(samples_per_tick.ceil() as i64),
             _ => Stamps::Exact,
         };
         let samples = |seconds: f64| whole_samples(seconds * hertz);
-        let (skip, length) = (edit.map(|edit| samples(edit.skip)), edit.and_then(|edit| edit.length));
+        let skip = edit.map(|edit| samples(edit.skip));
         let stored = track.num_frames.filter(|&count| count > 0).map(|count| count as f64 / hertz);
         let stored = stored.map(|seconds| seconds - edit.map_or(0.0, |edit| edit.skip));
+        let length = edit.and_then(|edit| edit.length).or(stored.filter(|_| container == "ogg"));
         // Without a tag from their encoder, the length of these is a guess from the bit rate.
         let is_guess = matches!(container, "mp1" | "mp2" | "mp3" | "aac") && track.delay.is_none();
         Ok(Playing {
@@ -113,25 +124,36 @@ impl Playing {
             timeline: Timeline::new(stamps, sample_rate, skip, length.map(samples)),
             seconds: stored.map(|stored| stored.min(length.unwrap_or(stored))),
             is_length_exact: stored.is_some() && !is_guess,
-            damaged: 0,
+
             decoder,
         })
     }
 
-    fn play(&mut self, packet: &Packet, planes: &mut Vec<Vec<f32>>, sink: &mut dyn Sink) -> Result<()> {
+    fn play(
+        &mut self,
+        mut packet: Packet,
+        damage: &Damage,
+        planes: &mut Vec<Vec<f32>>,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
         let mut stamp = whole_samples(packet.pts.get() as f64 * self.samples_per_tick);
+        if self.trims_itself {
+            stamp += packet.trim_start.get() as i64;
+            // Vorbis pages from ffmpeg may claim to end early, which would trim in mid-stream.
+            packet.trim_end = Default::default();
+        }
         self.timeline.begin(stamp);
-        let Ok(audio) = self.decoder.decode(packet) else {
-            self.damaged += 1;
+
+        let is_misplaced = damage.misplaces(self.id, stamp);
+        let Some(Ok(audio)) = (!is_misplaced).then(|| self.decoder.decode(&packet)) else {
+            self.timeline.lose();
+            if self.trims_itself {
+                self.decoder.reset();
+            }
             return Ok(());
         };
         ensure!(audio.spec().rate() == self.sample_rate, "its sample rate changes part-way");
-        let mut length = audio.frames();
-        if self.trims_itself {
-            stamp += packet.trim_start.get() as i64;
-        } else {
-            length = length.saturating_sub(packet.trim_end.get() as usize);
-        }
+        let length = audio.frames().saturating_sub(packet.trim_end.get() as usize);
         if length == 0 {
             return Ok(());
         }
@@ -164,13 +186,17 @@ impl Source for Decoded {
     fn read(&mut self, sink: &mut dyn Sink) -> Result<bool> {
         self.tracks.retain(|track| sink.wants_any(track.channels.clone()));
         self.failure = Some(match self.container.next_packet() {
-            Ok(Some(packet)) => {
+            Ok(Some(mut packet)) => {
+                if !self.losses.as_mut().map_or(Ok(true), |losses| losses.restamp(&mut packet))? {
+                    return Ok(true);
+                }
                 let track = self.tracks.iter_mut().find(|track| track.id == packet.track_id);
-                match track.map_or(Ok(()), |track| track.play(&packet, &mut self.planes, sink)) {
+                match track.map_or(Ok(()), |track| track.play(packet, &self.damage, &mut self.planes, sink)) {
                     Ok(()) => return Ok(true),
                     Err(error) => error.to_string(),
                 }
             }
+            Ok(None) if self.damage.is_cut_off => "it is cut off".to_owned(),
             Ok(None) => return Ok(false),
             Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
                 "it is cut off".to_owned()
@@ -191,19 +217,17 @@ impl Source for Decoded {
         let heard = track.heard_seconds();
         let claimed =
             track.seconds.filter(|&claimed| track.is_length_exact && claimed - heard > SLACK_SECONDS);
-        let is_mpeg = self.container.format_info().short_name.starts_with("mp");
         let ending = match (claimed, &self.failure) {
-            (Some(claimed), _) if is_mpeg => Some(format!(
-                "{}; if packets are missing from its middle, the audio after them comes early",
-                super::cut_off(heard, claimed)
-            )),
             (Some(claimed), _) => Some(super::cut_off(heard, claimed)),
             (None, Some(failure)) => Some(format!("{failure}; the first {heard:.3} s were read")),
             (None, None) => None,
         };
-        let faults = track.damaged.max(track.timeline.gaps);
-        let damage =
-            (faults > 0).then(|| format!("damaged or missing packets were read as silence ({faults})"));
-        damage.into_iter().chain(ending).collect()
+        let faults = track.timeline.gaps;
+        let damage = (faults > 0)
+            .then(|| format!("damaged or missing audio was read as silence, in {faults} place(s)"));
+        let guess = self.losses.as_ref().filter(|losses| losses.is_guess());
+        let guess = guess
+            .map(|_| "its bit rate varies, so times after the damage may be off by whole packets".to_owned());
+        [damage, guess, ending].into_iter().flatten().collect()
     }
 }

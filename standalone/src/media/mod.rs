@@ -1,14 +1,19 @@
 //! The audio of a file of any kind, as a stream of floats for each channel.
 
+mod caf;
 mod decoded;
+mod endless;
 mod ffmpeg;
 mod interleaved;
 mod movie;
+mod mpeg;
+mod ogg;
+mod plain;
 mod timeline;
 mod wave;
 
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::Read;
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
@@ -79,20 +84,24 @@ pub fn open(path: &Path) -> Result<Box<dyn Source>> {
 fn open_by_content(path: &Path) -> Result<Box<dyn Source>> {
     let (mut file, mut head, mut edits) = (File::open(path)?, Vec::new(), Vec::new());
     file.by_ref().take(12).read_to_end(&mut head)?;
+
     if crate::wav::is_wav(&head) {
         if let Some(source) = wave::open(file.try_clone()?)? {
             return Ok(Box::new(source));
         }
+    } else if head.starts_with(b"caff") {
+        if let Some(source) = caf::open(file.try_clone()?)? {
+            return Ok(Box::new(source));
+        }
     } else if movie::is_movie(&head) {
-        let tracks = movie::audio_tracks(&mut file)?;
+        let tracks = movie::audio_tracks(&file)?;
         edits.extend(tracks.iter().map(|track| (track.id, track.edit)));
         // An index that shows no audio may only be one that we cannot follow.
         if let Some(source) = movie::open(file.try_clone()?, tracks)?.filter(|_| !edits.is_empty()) {
             return Ok(Box::new(source));
         }
     }
-    file.rewind()?;
-    match decoded::open(file, &edits) {
+    match decoded::open(path, &edits) {
         Ok(source) => Ok(Box::new(source)),
         Err(reason) => Ok(Box::new(ffmpeg::open(path, &reason)?)),
     }

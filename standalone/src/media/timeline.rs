@@ -12,7 +12,7 @@ pub enum Stamps {
     Exact,
     /// They are rounded to this many samples, or follow a camera's clock.
     Rounded(i64),
-    /// They are off by up to a packet, as for Vorbis outside Ogg.
+    /// They are off by up to a packet, as for Vorbis.
     Loose,
 }
 
@@ -35,6 +35,7 @@ pub struct Timeline {
     origin: Option<i64>,
     /// Where the next packet is due.
     due: i64,
+    is_lost: bool,
     pub heard: i64,
     pub gaps: u64,
 }
@@ -42,7 +43,7 @@ pub struct Timeline {
 impl Timeline {
     pub fn new(stamps: Stamps, sample_rate: u32, skip: Option<i64>, length: Option<i64>) -> Timeline {
         let (sample_rate, end) = (sample_rate.into(), length.unwrap_or(i64::MAX));
-        Timeline { stamps, sample_rate, skip, end, origin: None, due: 0, heard: 0, gaps: 0 }
+        Timeline { stamps, sample_rate, skip, end, origin: None, due: 0, is_lost: false, heard: 0, gaps: 0 }
     }
 
     /// Notes a packet's stamp before it is decoded, as even the first may be damaged.
@@ -61,9 +62,16 @@ impl Timeline {
         (self.origin, self.due) = (Some(stamp + skip), -skip);
     }
 
+    /// Notes a packet that could not be used. The next is placed by its stamp alone.
+    pub fn lose(&mut self) {
+        self.gaps += u64::from(!self.is_lost);
+        self.is_lost = true;
+    }
+
     pub fn place(&mut self, stamp: i64, length: usize) -> Placement {
         let length = length as i64;
         let late = stamp - self.origin.unwrap_or(stamp) - self.due;
+        let was_lost = std::mem::take(&mut self.is_lost);
         let mut gap = match self.stamps {
             Stamps::Exact => late,
             Stamps::Rounded(_) if 4 * late < 3 * length => 0,
@@ -71,14 +79,14 @@ impl Timeline {
                 let whole_packets = (late + length / 2) / length.max(1) * length;
                 if (whole_packets - late).abs() <= 2 * step { whole_packets } else { late }
             }
-            Stamps::Loose if late < self.sample_rate / 10 => 0,
+            Stamps::Loose if !was_lost && late < self.sample_rate / 10 => 0,
             Stamps::Loose => late,
         };
         if !(-self.sample_rate..=MAX_GAP_SECONDS * self.sample_rate).contains(&gap) {
             (self.origin, gap) = (self.origin.map(|origin| origin + gap), 0);
             self.gaps += 1;
         }
-        self.gaps += u64::from(gap > 0);
+        self.gaps += u64::from(gap > 0 && !was_lost);
         let start = self.due + gap;
         self.due = start + length;
         let (from, to) = (start.min(self.end).max(self.heard), self.due.min(self.end).max(self.heard));

@@ -15,7 +15,7 @@ pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<(
     let Some((longest_number, run)) = &survey.runs.longest else { return Ok(()) };
     let (runs, channels) = (&survey.runs, survey.info.sample_rates.len());
     writeln!(out, "{}", path.display())?;
-    let mut line = |name: &str, text: String| writeln!(out, "  {name:<11}{text}");
+    let mut line = |name: &str, text: String| writeln!(out, "  {name:<12}{text}");
 
     let (kilohertz, length) = (f64::from(survey.sample_rate) / 1000.0, clock(survey, survey.samples as f64));
     line("Audio", format!("{}, {kilohertz} kHz, {length} long", survey.info.format))?;
@@ -26,16 +26,19 @@ pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<(
     }
     line("Channel", channel)?;
     line("Rate", rate(run))?;
-    let mut start = format!("{} at the first sample", time(run.start()));
+    let mut start = time(survey, run, run.start());
     if runs.count > 1 {
         start += &format!(", going by run {}, the longest of {}", longest_number + 1, runs.count);
     }
     if !run.is_steady() {
         start += "; approximate, as the speed varies";
     }
-    line("Start", start)?;
+    line("File start", start)?;
     if let Some((stamp, ahead)) = survey.stamp() {
-        line("Stamp", format!("{} in the file's header, {}", time(stamp), difference(survey, ahead)))?;
+        line(
+            "Stamp",
+            format!("{} in the file's header, {}", time(survey, run, stamp), difference(survey, ahead)),
+        )?;
     }
     line("Level", format!("{:.1} dBFS, {:.0} dB above the noise", run.level_db(), run.snr_db()))?;
     line("User bits", user_bits(run))?;
@@ -75,9 +78,14 @@ fn rate(run: &Run) -> String {
     format!("{} ({speed}){doubt}", run.rate())
 }
 
-fn time(start: Start) -> String {
+/// A file that begins a hair before a frame is best known by that frame.
+fn time(survey: &Survey, run: &Run, start: Start) -> String {
+    let next = start.label.wrapping_add(1, run.rate());
+    let early =
+        next.position(run.rate()).wrapping_sub(start.position, run.rate()).samples(survey.sample_rate);
     match start.offset {
         0 => start.label.to_string(),
+        offset if 80 * early < offset => format!("{next} - {}", counted(early.unsigned_abs(), "sample")),
         offset => format!("{} + {}", start.label, counted(offset.unsigned_abs(), "sample")),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
@@ -37,7 +38,7 @@ pub fn is_movie(head: &[u8]) -> bool {
     matches!(head.get(4..8), Some(b"ftyp" | b"moov" | b"mdat" | b"wide" | b"free"))
 }
 
-pub fn audio_tracks(file: &mut File) -> Result<Vec<Track>> {
+pub fn audio_tracks(file: &File) -> Result<Vec<Track>> {
     let index = load(file)?;
     let movie = Atom(&index);
     let is_audio = |track: &Atom| track.find("mdia/hdlr").and_then(|kind| kind.0.get(8..12)) == Some(b"soun");
@@ -49,26 +50,43 @@ pub fn audio_tracks(file: &mut File) -> Result<Vec<Track>> {
     Ok(movie.children(b"trak").filter(is_audio).map(track).collect())
 }
 
-fn load(file: &mut File) -> Result<Vec<u8>> {
+/// Whether an atom should reach past the end of the file.
+pub fn is_cut_off(file: &File) -> Result<bool> {
+    let end = file.metadata()?.len();
+    Ok(find_outermost(file, |_, body| body.end > end)?.is_some())
+}
+
+/// Where the body lies of the first atom at the top level that `is_it`.
+fn find_outermost(
+    mut file: &File,
+    is_it: impl Fn(&[u8; 4], &Range<u64>) -> bool,
+) -> Result<Option<Range<u64>>> {
     let (end, mut at) = (file.metadata()?.len(), 0u64);
     while at < end {
         let mut bytes = Vec::new();
         file.seek(SeekFrom::Start(at))?;
         file.take(16).read_to_end(&mut bytes)?;
         let Some((name, header, size)) = Atom(&bytes).header(end - at) else { break };
-        if &name == b"moov" {
-            ensure!(
-                size.min(end - at) <= MAX_INDEX_SIZE,
-                "its index claims {size} bytes, and the limit is 512 MB"
-            );
-            bytes.clear();
-            file.seek(SeekFrom::Start(at + header))?;
-            file.take(size - header).read_to_end(&mut bytes)?;
-            return Ok(bytes);
+        let body = at + header..at.saturating_add(size);
+        if is_it(&name, &body) {
+            return Ok(Some(body));
         }
-        at = at.saturating_add(size);
+        at = body.end;
     }
-    bail!("it has no index (\"moov\"), as when a recording or a copy was cut off; repair it or copy it again")
+    Ok(None)
+}
+
+fn load(mut file: &File) -> Result<Vec<u8>> {
+    let Some(body) = find_outermost(file, |name, _| name == b"moov")? else {
+        bail!(
+            "it has no index (\"moov\"), as when a recording or a copy was cut off; repair it or copy it again"
+        )
+    };
+    let (size, mut bytes) = (body.end - body.start, Vec::new());
+    ensure!(size <= MAX_INDEX_SIZE, "its index claims {size} bytes, and the limit is 512 MB");
+    file.seek(SeekFrom::Start(body.start))?;
+    file.take(size).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// The body of an atom.
