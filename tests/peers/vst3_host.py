@@ -1,4 +1,4 @@
-"""Hosts the VST3 in DawDreamer: bounces a stereo file through it, or opens its editor."""
+"""Hosts the VST3 in DawDreamer, and bounces a stereo file through it."""
 
 import argparse
 
@@ -25,7 +25,6 @@ def main() -> None:
     parser.add_argument("--set", nargs=2, action="append", default=[], metavar=("NAME", "TEXT"))
     parser.add_argument("--load", help="state to load first")
     parser.add_argument("--save", help="where to save the state afterwards")
-    parser.add_argument("--editor", action="store_true", help="open the editor after the bounce")
     args = parser.parse_args()
 
     engine = dawdreamer.RenderEngine(args.sample_rate, args.block)
@@ -39,8 +38,6 @@ def main() -> None:
     engine.load_graph([(source, []), (plugin, ["source"])])
     engine.render(audio.shape[1] / args.sample_rate)
     engine.get_audio().T.astype("<f4").tofile(args.audio)
-    if args.editor:
-        plugin.open_editor()
     if args.save:
         plugin.save_state(args.save)
 

@@ -1,12 +1,12 @@
 //! Audio servers with no hardware, each private to one test.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempDir;
 
-use crate::programs::{Running, biphase, deinterleave, floats, run, wait_for, write_floats};
+use crate::programs::{Running, biphase, built, deinterleave, floats, run, wait_for, write_floats};
 
 /// The sample rate of both servers.
 pub const SAMPLE_RATE: u32 = 48_000;
@@ -18,15 +18,15 @@ pub struct Jack {
     server: Running,
     name: String,
     folder: TempDir,
-    _turn: MutexGuard<'static, ()>,
+    _turn: File,
 }
 
 impl Jack {
     /// Starts a server. It waits for late clients, so a busy machine loses no audio.
     pub fn start() -> Jack {
         // JACK names a client's socket without the server's name, so two servers get in each other's way.
-        static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let turn = File::create(built("").join("jack.lock")).unwrap();
+        turn.lock().unwrap();
         let name = format!("biphase-test-{}", std::process::id());
         let options =
             format!("-r -S -t 5000 -n {name} -d dummy -r {SAMPLE_RATE} -p 1024 -C {CHANNELS} -P {CHANNELS}");

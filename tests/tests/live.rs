@@ -139,6 +139,12 @@ fn a_named_host_or_a_bad_value_is_an_error() {
 }
 
 #[test]
+fn probing_the_systems_alsa_plugins_makes_no_noise() {
+    let (status, _, errors) = finish(biphase("devices --host alsa").env_remove("ALSA_CONFIG_PATH"));
+    assert_eq!((status, errors.as_str()), (0, ""));
+}
+
+#[test]
 fn the_time_of_day_is_that_of_the_local_zone() {
     let zone = "<+0545>-5:45";
     let clock = || {
@@ -158,6 +164,13 @@ fn the_time_of_day_is_that_of_the_local_zone() {
 fn neither_jack_nor_pulseaudio_is_needed_to_start() {
     let libraries = String::from_utf8(run(Command::new("ldd").arg(built("biphase"))).stdout).unwrap();
     assert!(libraries.contains("libc.so") && !libraries.contains("jack") && !libraries.contains("pulse"));
+
+    // An empty file ahead of the real library fails to load, as a missing one does.
+    let folder = tempfile::TempDir::new().unwrap();
+    std::fs::write(folder.path().join("libjack.so.0"), "").unwrap();
+    let (status, output, errors) =
+        finish(biphase("live --json --seconds 2").env("LD_LIBRARY_PATH", folder.path()));
+    assert!(status == 0 && output.lines().count() >= 20, "{status} {output} {errors}");
 }
 
 #[test]

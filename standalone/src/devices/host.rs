@@ -35,8 +35,14 @@ pub(super) fn why_empty(host: HostId) -> &'static str {
 pub(super) fn connect(host: HostId) -> Option<cpal::Host> {
     // libasound prints a dozen lines for each device that it fails to open. The handler that
     // gathers them instead holds for this thread, and each new one frees what the last gathered.
+    // It may also load libjack, which has complaints of its own.
     #[cfg(target_os = "linux")]
-    let _ = alsa::Output::local_error_handler();
+    {
+        let _ = alsa::Output::local_error_handler();
+        if jack::jack_sys::library().is_ok() {
+            jack::set_logger(jack::LoggerType::None);
+        }
+    }
     cpal::host_from_id(host).ok()
 }
 

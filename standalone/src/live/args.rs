@@ -30,7 +30,7 @@ pub struct Args {
     /// The channel to send on, from 1 [default: 1]
     #[arg(long, value_name = "N", value_parser = output_channel)]
     out_channel: Option<usize>,
-    /// What to do [default: read]
+    /// Read code, or send it at once [default: read]
     #[arg(long, ignore_case = true)]
     mode: Option<ModeName>,
     /// The rate to send [default: 25]. Reading needs one only for frame pairs, such as 50
@@ -61,9 +61,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum ModeName {
-    /// Show the code at the input
     Read,
-    /// Send code at once
     Generate,
 }
 

@@ -106,7 +106,7 @@ mod tests {
         remote.send(Command::Start { position: start.position(Rate::Fps25), at: None });
         remote.send(Command::Apply(settings));
 
-        let mut buffer = vec![T::EQUILIBRIUM; 5 * 40_000];
+        let mut buffer = vec![T::EQUILIBRIUM; 5 * 40_000].into_boxed_slice();
         let allocations = allocation_counter::measure(|| {
             for frames in [1, 0, 255, 257, 8_447, 40_000] {
                 playback.process(&mut buffer[..5 * frames], Duration::ZERO);

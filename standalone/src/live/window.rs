@@ -55,7 +55,10 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
     });
     std::thread::scope(|scope| {
         scope.spawn(move || tend(rig, ending, shared, &inbox));
-        eframe::run_native("Biphase", options, create).map_err(|error| error.to_string())
+        // The cause comes last, after a place in winit's source.
+        let cause =
+            |error: eframe::Error| error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
+        eframe::run_native("Biphase", options, create).map_err(cause)
     })
 }
 
