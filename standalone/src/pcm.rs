@@ -44,9 +44,7 @@ impl Encoding {
         dispatch!(Level::new(), _simd => match self {
             Encoding::U8 => lane.copy(out, |[byte]| (f32::from(byte) - 128.0) / 128.0),
             Encoding::I16 => lane.copy(out, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0),
-            Encoding::I24 => lane.copy(out, |[low, middle, high]| {
-                (i32::from(low) << 8 | i32::from(middle) << 16 | i32::from(high) << 24) as f32 * I32_TO_FLOAT
-            }),
+            Encoding::I24 => lane.copy_24(out),
             Encoding::I32 => lane.copy(out, |bytes| i32::from_le_bytes(bytes) as f32 * I32_TO_FLOAT),
             Encoding::F32 => lane.copy(out, f32::from_le_bytes),
             Encoding::F64 => lane.copy(out, |bytes| f64::from_le_bytes(bytes) as f32),
@@ -92,6 +90,22 @@ struct Lane<'a> {
 }
 
 impl Lane<'_> {
+    /// Mono goes four samples at a time, as overlapping words, which compiles to one byte shuffle.
+    #[inline(always)]
+    fn copy_24(&self, out: &mut [f32]) {
+        let done = if self.channels == 1 { out.len() / 4 * 4 } else { 0 };
+        let (fours, rest) = out.split_at_mut(done);
+        for (out, bytes) in fours.as_chunks_mut::<4>().0.iter_mut().zip(self.bytes.as_chunks::<12>().0) {
+            let word =
+                |at: usize| i32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]);
+            *out = [word(0) << 8, word(2), word(5), word(8)].map(|word| (word & !0xFF) as f32 * I32_TO_FLOAT);
+        }
+        let lane = Lane { bytes: &self.bytes[3 * done..], ..*self };
+        lane.copy(rest, |[low, middle, high]| {
+            i32::from_le_bytes([0, low, middle, high]) as f32 * I32_TO_FLOAT
+        });
+    }
+
     /// Mono and stereo have loops of their own, as only a constant stride vectorises.
     #[inline(always)]
     fn copy<const N: usize>(&self, out: &mut [f32], convert: impl Fn([u8; N]) -> f32) {
@@ -111,5 +125,26 @@ impl Lane<'_> {
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}-bit{}", self.bytes() * 8, if self.is_float() { " float" } else { "" })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Encoding::*;
+
+    #[test]
+    fn every_channel_of_every_encoding_comes_back() {
+        let audio: Vec<f32> = (0..66).map(|n| (n as f32 * 0.7).sin() * 0.9).collect();
+        for encoding in [U8, I16, I24, I32, F32, F64] {
+            let mut bytes = Vec::new();
+            encoding.encode(&audio, &mut bytes);
+            let step = 0.5f32.powi(8 * encoding.bytes().min(3) as i32 - 1);
+            for (channels, channel) in [(1, 0), (2, 0), (2, 1), (3, 2)] {
+                let mut out = vec![f32::NAN; audio.len() / channels];
+                encoding.decode(&bytes, channels, channel, &mut out);
+                let sent = audio.iter().skip(channel).step_by(channels);
+                assert!(out.iter().zip(sent).all(|(a, b)| (a - b).abs() <= step), "{encoding}, {channels}");
+            }
+        }
     }
 }
