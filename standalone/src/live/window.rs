@@ -94,6 +94,10 @@ impl eframe::App for Window<'_> {
         let devices = self.shared.devices.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let before = self.settings;
         let request = self.panel.show(ui, &self.control.status(), &mut self.settings, Wrapper::App(&devices));
+        // Stop must not wait behind a device that is slow to answer.
+        if request == Some(Request::Stop) {
+            self.control.stop();
+        }
         let change = (self.settings != before).then_some(Job::Apply(self.settings));
         for job in change.into_iter().chain(request.map(Job::Do)) {
             let _ = self.jobs.send(job);
