@@ -25,3 +25,4 @@ pub mod chase;
 pub mod engine;
 pub mod ltc;
 pub mod time;
+mod vector;

@@ -5,15 +5,15 @@
 
 use super::sequence::{differences, is_splice, same_label, same_user_bits};
 use super::slot::{Grade, QUIET};
-use super::window::{Entry, Window};
+use super::window::Window;
 use crate::ltc::word::LABEL_MASK;
 use crate::ltc::{Direction, Word};
 
-/// The bits that forward code plays first: the units of the frames, and one group of user bits.
-const HEAD: u64 = 0xFF;
+/// Labels that differ in no more bits than this may be one label and its damaged copy.
+const NEAR: u32 = 3;
 
-/// The word of slot `index`, if it can be believed now. `is_over` says that no slot will follow.
-pub(super) fn verdict(window: &Window, index: usize, is_over: bool) -> Option<Word> {
+/// The word of slot `index`, if it can be believed now.
+pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     let entry = &window.entries[index];
     let word = entry.slot.word;
     if entry.slot.grade < Grade::Sure
@@ -24,45 +24,54 @@ pub(super) fn verdict(window: &Window, index: usize, is_over: bool) -> Option<Wo
         return None;
     }
     let expected = window.reported_before(index).and_then(|(from, word)| window.carried(word, from, index));
-    let Some(expected) = expected else { return Some(word) };
+    let Some(expected) = expected else { return can_begin(window, index).then_some(word) };
     let jumps = !same_label(word, expected);
     if !jumps && (entry.restless || differences(word, expected) == 0) {
         return Some(word);
     }
 
-    // A word that begins as expected and ends otherwise may have a cut in it. In reverse nearly
-    // every word begins as expected, with the sync word and the hours.
+    // Only the next frame can show whether this one has a cut in it.
     let is_clean = entry.slot.grade == Grade::Clean;
-    let is_forward = entry.slot.direction == Direction::Forward;
-    if is_clean && is_forward && differences(word, expected) & HEAD != 0 {
-        return Some(word);
-    }
-    let next = window.beside(index, 1);
-    let Some(next) = next.filter(|next| next.slot.grade > Grade::Empty) else {
-        let stops = entry.slot.open_end && (is_over || next.is_some());
+    let next = window.beside(index, 1)?;
+    if next.slot.grade < Grade::Whole {
+        let stops = entry.slot.open_end || next.slot.last_strength < QUIET * entry.slot.strength;
         return (is_clean && stops).then_some(word);
-    };
-
+    }
     let implied = window.carried(next.slot.word, index + 1, index)?;
-    let (low, high) = if is_forward { (expected, implied) } else { (implied, expected) };
-    if differences(word, implied) != 0 && is_splice(word, low, high, if is_clean { 0 } else { 2 }) {
+    let is_near = |other| (differences(word, other) & LABEL_MASK).count_ones() <= NEAR;
+    if jumps && same_label(expected, implied) && is_near(expected) {
         return None;
     }
-    (is_clean || next.slot.grade >= Grade::Sure && is_borne_out(entry, next, expected, implied))
-        .then_some(word)
+    let is_forward = entry.slot.direction == Direction::Forward;
+    let (low, high) = if is_forward { (expected, implied) } else { (implied, expected) };
+    let is_continued = differences(word, implied) == 0 || next.slot.word == word;
+    // A counter in the user bits can look like a cut with a spoilt bit, and is far more common.
+    let spoilt = if !is_clean { 2 } else { u32::from(jumps || !same_label(word, implied)) };
+    let last_end = window.beside(index, -1)?.slot.end;
+    let has_slipped = (entry.slot.start - last_end).abs() > 0.25 * entry.slot.bit_length();
+    if !is_continued && (has_slipped && !same_label(word, implied) || is_splice(word, low, high, spoilt)) {
+        return None;
+    }
+    // In noise, the next frame must also show that the change was real.
+    let is_borne_out = if jumps {
+        let keeps_user_bits = entry.restless || next.restless || same_user_bits(word, implied);
+        is_continued
+            || same_label(word, implied) && keeps_user_bits
+            || !is_near(expected) && !is_near(implied)
+    } else {
+        !same_user_bits(expected, implied)
+    };
+    (is_clean || next.slot.grade >= Grade::Sure && is_borne_out).then_some(word)
 }
 
-/// Whether the next frame shows that a change in noisy code was real, and not damage.
-fn is_borne_out(entry: &Entry, next: &Entry, expected: Word, implied: Word) -> bool {
-    let word = entry.slot.word;
-    if same_label(word, expected) {
-        return !same_user_bits(expected, implied);
-    }
-    let is_far = |other| (differences(word, other) & LABEL_MASK).count_ones() > 3;
-    let goes_on =
-        same_label(word, implied) && (entry.restless || next.restless || same_user_bits(word, implied));
-    !same_label(expected, implied)
-        && (goes_on || next.slot.word == word || is_far(expected) && is_far(implied))
+/// Whether a run can begin with this frame, which must not be the one that a cut fell in.
+fn can_begin(window: &Window, index: usize) -> bool {
+    let entry = &window.entries[index];
+    let before = window.beside(index, -1).map(|before| &before.slot);
+    let is_new = before.is_none_or(|before| {
+        before.grade < Grade::Whole && !entry.near_cut || before.lead_strength < QUIET * entry.slot.strength
+    });
+    is_new || window.counts_on(index) || before.is_some() && window.counts_on(index - 1)
 }
 
 /// Whether the data end of the word meets another sync word, or the start or end of the code.
@@ -73,11 +82,10 @@ fn is_framed(window: &Window, index: usize) -> bool {
     match slot.direction {
         Direction::Forward => {
             before.is_some_and(|before| before.slot.has_sync || is_quiet(before.slot.late_strength))
-                || window.counts_on(index)
         }
         // The next sync word is a fifth of a frame away, too long to wait where there is no need.
         Direction::Reverse => {
-            before.is_some_and(|before| is_quiet(before.slot.first_strength) || window.counts_on(index - 1))
+            before.is_some_and(|before| is_quiet(before.slot.lead_strength) || window.counts_on(index - 1))
                 || slot.open_end
                 || after.is_some_and(|after| after.slot.has_sync)
         }

@@ -52,7 +52,6 @@ pub(super) struct BitClock {
     step: Bank,
     acceleration: Bank,
     misses: Bank,
-    steering: usize,
     measured: u32,
 }
 
@@ -64,7 +63,6 @@ impl BitClock {
             step: [period * GROUP as f64; FILTERS],
             acceleration: [0.0; FILTERS],
             misses: [0.0; FILTERS],
-            steering: 0,
             // The sync word that gave `period` is worth about two groups.
             measured: 2,
         }
@@ -72,13 +70,34 @@ impl BitClock {
 
     #[inline(always)]
     pub fn centre(&self) -> f64 {
-        self.centre[self.steering % FILTERS]
+        self.centre[self.steering()]
+    }
+
+    /// The distance from the next group to the one after.
+    #[inline(always)]
+    pub fn step(&self) -> f64 {
+        let step = self.step[self.steering()];
+        step.abs().max(SHORTEST_BIT * GROUP as f64).copysign(step)
     }
 
     /// The length of a bit in the next group.
-    #[inline(always)]
     pub fn period(&self) -> f64 {
-        (self.step[self.steering % FILTERS].abs() / GROUP as f64).max(SHORTEST_BIT)
+        self.step().abs() / GROUP as f64
+    }
+
+    /// Whether the speed changes so fast, beside the noise, that one of the quickest filters steers.
+    #[inline(always)]
+    pub fn is_agile(&self) -> bool {
+        self.steering() >= FILTERS - 3
+    }
+
+    #[inline(always)]
+    fn steering(&self) -> usize {
+        let mut best = (self.misses[0], 0);
+        for (filter, &misses) in self.misses.iter().enumerate().skip(1) {
+            best = std::hint::select_unpredictable(misses < best.0, (misses, filter), best);
+        }
+        best.1
     }
 
     /// Takes where the group really was, and moves on to the next.
@@ -91,7 +110,7 @@ impl BitClock {
         let young = [(4.0 * seen - 2.0) * per_pair, 6.0 * per_pair];
         let larger = |a: f64, b: f64| if a > b { a } else { b };
 
-        let astray = ASTRAY_BITS * self.period();
+        let astray = ASTRAY_BITS / GROUP as f64 * self.step[0].abs();
         let mut any_astray = false;
         for filter in 0..FILTERS {
             let miss = measured - self.centre[filter];
@@ -102,11 +121,6 @@ impl BitClock {
             self.centre[filter] += miss * larger(GAINS[0][filter], young[0])
                 + (self.step[filter] - 0.5 * self.acceleration[filter]);
         }
-        let mut best = (self.misses[0], 0);
-        for (filter, &misses) in self.misses.iter().enumerate().skip(1) {
-            best = std::hint::select_unpredictable(misses < best.0, (misses, filter), best);
-        }
-        self.steering = best.1;
         if any_astray {
             self.recall(astray);
         }
@@ -122,7 +136,7 @@ impl BitClock {
 
     #[cold]
     fn recall(&mut self, astray: f64) {
-        let (centre, step) = (self.centre(), self.step[self.steering]);
+        let (centre, step) = (self.centre(), self.step());
         for filter in 0..FILTERS {
             if (self.centre[filter] - centre).abs() > astray {
                 (self.centre[filter], self.step[filter]) = (centre, step);

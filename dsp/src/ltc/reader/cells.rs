@@ -17,6 +17,15 @@ pub(super) const ROW: usize = 104;
 /// The timing detector is linear up to about here, in bits.
 const LARGEST_ERROR: f32 = 0.22;
 
+/// A group this near to where it was expected, in bits, calls for no correction.
+const ON_TIME: f64 = 0.006;
+/// A group this far off has lost a tenth of its strength.
+const OFF_TIME: f64 = 0.05;
+
+/// Ratios between a frame's strongest and weakest group that a fade, as on worn tape, gives.
+const UNEVEN: f32 = 1.4;
+const DEEPEST_FADE: f32 = 40.0;
+
 /// The edge, counted from the frame's first, that the centre of `group` falls on.
 pub(super) const fn edge_at_centre(group: usize) -> f64 {
     (GROUP * group) as f64 + 3.5 - FIRST_EDGE as f64
@@ -46,31 +55,75 @@ impl Cells {
         gain: f32,
     ) -> usize {
         dispatch!(history.simd, simd => {
+            let (mut centre, mut step) = (clock.centre(), clock.step());
             let mut filled = 0;
             for &group in groups {
-                let (centre, period) = (clock.centre(), clock.period());
-                if history.needed_for(centre + 4.0 * period, period) > history.now() {
+                let period = step.abs() / GROUP as f64;
+                if !history.has(centre + 4.0 * period, period) {
                     break;
                 }
-                clock.advance(self.fill(simd, history, group, (centre, period), gain));
+                let (mut measured, mut place) = (centre, centre);
+                // Flutter is too quick to predict, but a group can be read again where it was found.
+                for second_look in [false, true] {
+                    measured = self.fill(simd, history, group, (place, period), gain);
+                    let is_off = (measured - place).abs() > OFF_TIME * period;
+                    place = measured;
+                    if second_look || !is_off || !clock.is_agile() || !history.has(place + 4.0 * period, period) {
+                        break;
+                    }
+                }
+                clock.advance(measured);
                 filled += 1;
+                // On steady code the processor can then start a group before the last is judged.
+                if (measured - centre).abs() < ON_TIME * period {
+                    centre += step;
+                } else {
+                    (centre, step) = std::hint::black_box((clock.centre(), clock.step()));
+                }
             }
             filled
         })
     }
 
     /// Samples the frame again along the curve through it, which a young clock only came near.
+    /// Flutter follows no such curve, and then the cells stay as they were.
     pub fn retrace(&mut self, history: &mut History, gain: f32) {
-        let curve = Curve::fit(&self.centres);
+        let (curve, before) = (Curve::fit(&self.centres), self.clone());
         dispatch!(history.simd, simd => {
             for group in 0..GROUPS {
                 let edge = edge_at_centre(group);
                 let (centre, period) = (curve.time(edge), curve.period(edge).max(1.0));
-                if history.needed_for(centre + 4.0 * period, period) <= history.now() {
+                if history.has(centre + 4.0 * period, period) {
                     self.fill(simd, history, group, (centre, period), gain);
                 }
             }
         });
+        if self.strength() < 0.985 * before.strength() {
+            *self = before;
+        }
+    }
+
+    /// These cells as they would be at an even level, if the level was not even.
+    #[cold]
+    pub fn levelled(&self) -> Option<Cells> {
+        let inside = &self.strengths[1..];
+        let (least, most) =
+            inside.iter().fold((f32::MAX, 0.0f32), |(low, high), &at| (low.min(at), high.max(at)));
+        if most < UNEVEN * least || least * DEEPEST_FADE <= most {
+            return None;
+        }
+        let offset = self.rows.iter().flat_map(|row| &row[..GROUP * GROUPS]).sum::<f32>()
+            / (4 * GROUP * GROUPS) as f32;
+        let (mut levelled, strength) = (self.clone(), self.strength());
+        for edge in 0..GROUP * GROUPS {
+            let along = (edge as f32 - 3.5) / GROUP as f32;
+            let group = (along as usize).min(GROUPS - 2);
+            let [here, next] = [group, group + 1].map(|group| self.strengths[group].max(least / 2.0));
+            let gain = strength / (here + (next - here) * (along - group as f32).clamp(0.0, 1.0));
+            levelled.rows.iter_mut().for_each(|row| row[edge] = (row[edge] - offset) * gain);
+        }
+        levelled.strengths = [strength; GROUPS];
+        Some(levelled)
     }
 
     /// Makes group `from` of this frame group `to` of its neighbour.
@@ -90,6 +143,12 @@ impl Cells {
     pub fn halves(&self, edge: isize) -> (f32, f32) {
         let [a, b, c, d] = self.rows.each_ref().map(|row| row[FIRST_EDGE.wrapping_add_signed(edge)]);
         (a + b, c + d)
+    }
+
+    /// The sum of the half bits around `edge`, in which square code cancels and hum does not.
+    pub fn baseline(&self, edge: isize) -> f32 {
+        let (before, after) = self.halves(edge);
+        before + after
     }
 
     #[inline(always)]

@@ -4,20 +4,23 @@ use fearless_simd::{dispatch, f32x8, prelude::*};
 
 use super::cells::{Cells, GROUPS};
 use super::curve::Curve;
-use super::disturbance::{self, OpenEnds};
 use super::equaliser::{Equaliser, PLAIN, Slopes, Weights};
 use super::history::History;
 use super::shape::Shape;
-use super::slot::{DATA_EDGES, Grade, MOST_ODDS, PREDICTED, QUIET, SURE, Slot};
+use super::slot::{DATA_EDGES, Grade, MOST_ODDS, PREDICTED, SURE, Slot};
 use super::soft::{Soft, SyncMatch};
+use super::{disturbance, ends};
 use crate::ltc::word::BITS;
 use crate::ltc::{Direction, Word};
+use crate::vector::eight;
 
 // Variances of the soft values. Noise alone gives 0.57, and white noise 6 dB over the code 0.17.
 /// Past this, no frame is taken to be there.
 const READABLE: f32 = 0.25;
 /// Past this, the decisions are too often wrong to learn from.
 const TEACHABLE: f32 = 0.36;
+/// A frame is read at an even level only if that makes it this clear: raised noise would not be.
+const LEVELLED: f32 = 0.04;
 /// Below this, better weights would change nothing.
 const SETTLED: f32 = 0.004;
 /// Below this, a frame with no disturbed edge is clean.
@@ -63,12 +66,25 @@ impl Demodulator {
         &mut self,
         simd: S,
         history: &History,
-        cells: &Cells,
+        heard: &Cells,
         expected: Option<Word>,
     ) -> Slot {
         let review = self.frames_read.is_multiple_of(REVIEW_INTERVAL);
-        let mut soft = self.equalise(simd, cells, review);
-        let open = mend_ends(cells, &mut soft);
+        let mut slopes = Slopes::new(simd, heard);
+        let mut soft = Soft::new(simd, slopes.filter(simd, &self.weights));
+        let levelled = if soft.variance > SETTLED { heard.levelled() } else { None };
+        let mut cells = heard;
+        if let Some(levelled) = &levelled {
+            let even_slopes = Slopes::new(simd, levelled);
+            let even = Soft::new(simd, even_slopes.filter(simd, &self.weights));
+            if even.variance < LEVELLED.min(soft.variance / 2.0) {
+                (cells, slopes, soft) = (levelled, even_slopes, even);
+            }
+        }
+        if soft.variance > SETTLED || review {
+            self.improve(simd, &slopes, &mut soft);
+        }
+        let open = ends::mend(cells, &mut soft);
         let sync = soft.sync_match(simd, self.direction);
         let curve = Curve::fit(&cells.centres);
         let period = curve.period(BITS as f64 / 2.0);
@@ -94,8 +110,9 @@ impl Demodulator {
             has_sync: sync.weakest > 0.0 && sync.mean > 0.6,
             open_end: open.end,
             strength: cells.strength(),
-            first_strength: cells.strengths[1],
-            late_strength: cells.strengths[GROUPS - 3],
+            lead_strength: heard.strengths[0],
+            late_strength: heard.strengths[GROUPS - 3],
+            last_strength: heard.strengths[GROUPS - 1],
             peak: cells.strength() * self.shape.peak_per_step,
             snr: 1.0 / (soft.variance * period.max(1.0) as f32),
         };
@@ -120,14 +137,9 @@ impl Demodulator {
         slot
     }
 
-    /// The clearest of what the present weights, the plain ones and newly learnt ones give.
+    /// Tries the plain weights and newly learnt ones, and keeps whichever are clearest.
     #[inline(always)]
-    fn equalise<S: Simd>(&mut self, simd: S, cells: &Cells, review: bool) -> Soft {
-        let slopes = Slopes::new(simd, cells);
-        let mut best = Soft::new(simd, slopes.filter(simd, &self.weights));
-        if best.variance < SETTLED && !review {
-            return best;
-        }
+    fn improve<S: Simd>(&mut self, simd: S, slopes: &Slopes, best: &mut Soft) {
         if self.weights != PLAIN {
             let plain = Soft::new(simd, slopes.filter(simd, &PLAIN));
             if plain.variance * 1.5 < best.variance {
@@ -135,20 +147,19 @@ impl Demodulator {
                 self.equaliser = Equaliser::default();
             }
             if plain.variance < best.variance {
-                (best, self.weights) = (plain, PLAIN);
+                (*best, self.weights) = (plain, PLAIN);
             }
         }
         if best.variance < TEACHABLE
             && best.sync_match(simd, self.direction).mean > 0.5
-            && let Some(weights) = self.equaliser.learn(simd, &slopes, &best.values)
+            && let Some(weights) = self.equaliser.learn(simd, slopes, &best.values)
         {
             let mut learnt = Soft::new(simd, slopes.filter(simd, &weights));
             learnt.variance *= self.equaliser.flattery();
             if learnt.variance < best.variance {
-                (best, self.weights) = (learnt, weights);
+                (*best, self.weights) = (learnt, weights);
             }
         }
-        best
     }
 
     /// Sets the slot's odds, given each edge's `extra` variance, and the word that they spell.
@@ -185,45 +196,13 @@ impl Demodulator {
 #[inline(always)]
 fn has_gap<S: Simd>(simd: S, soft: &Soft) -> bool {
     let mut weakest = f32x8::splat(simd, f32::MAX);
-    let sizes = soft.values.map(f32::abs);
     // Every eight in a row, among edges 1 to 79.
     for from in [1, 9, 17, 25, 33, 41, 49, 57, 65] {
         let mut sum = f32x8::splat(simd, 0.0);
         for shift in 0..8 {
-            sum += f32x8::from_slice(simd, &sizes[from + shift..][..8]);
+            sum += eight(simd, &soft.values, from + shift).abs();
         }
         weakest = weakest.min(sum);
     }
     weakest.reduce_min() < 8.0 * GAP
-}
-
-/// Where code begins or stops, the outer edge has only its inner half bit. Reads it from that.
-#[inline(always)]
-fn mend_ends(cells: &Cells, soft: &mut Soft) -> OpenEnds {
-    const LAST: isize = BITS as isize;
-    let strength = cells.strength().max(1e-15);
-    let is_quiet = |edge| {
-        let (before, after) = cells.halves(edge);
-        (after - before).abs() < QUIET * strength
-    };
-    // In noise a weak edge means nothing. In clean code it is a join of opposite polarities.
-    let is_clear = soft.variance < 0.02;
-    let is_missing = |edge: usize| is_clear && soft.values[edge].abs() < 0.3;
-    let open = OpenEnds {
-        start: (-4..0).all(is_quiet) || is_missing(0),
-        end: is_clear && is_quiet(LAST + 1) || is_missing(BITS),
-    };
-    let baseline = |edge| {
-        let (before, after) = cells.halves(edge);
-        (before + after) / 2.0
-    };
-    // Half a bit is twice as noisy, and is given less weight.
-    let one_sided = |level: f32| (level * 2.0 / strength).clamp(-1.0, 1.0) * 0.6;
-    if open.start {
-        soft.values[0] = one_sided(cells.halves(0).1 - baseline(1));
-    }
-    if open.end {
-        soft.values[BITS] = one_sided(baseline(LAST - 1) - cells.halves(LAST).0);
-    }
-    open
 }

@@ -4,6 +4,7 @@
 //! one of the four cells' dimensions, and a click spills into the others.
 
 use super::cells::{Cells, FIRST_EDGE};
+use super::ends::OpenEnds;
 use super::soft::Soft;
 use crate::ltc::word::BITS;
 
@@ -15,22 +16,12 @@ const CAUTION: f32 = 6.0;
 /// Less than this is the grain of sampling and of codecs, and turns no edge over.
 const NEGLIGIBLE: f32 = 0.012;
 
-/// Whether code begins at the frame's first edge in time, and whether it stops at its last.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct OpenEnds {
-    pub start: bool,
-    pub end: bool,
-}
-
 /// The variance that each edge has beyond that of the frame's steady noise, in order of time.
 pub(super) fn measure(cells: &Cells, soft: &Soft, open: OpenEnds) -> [f32; EDGES] {
     let scale = 1.0 / cells.strength().max(1e-15);
     let sign = |edge: usize| 1f32.copysign(soft.values[edge]);
     let cell = |row: usize, edge: usize| cells.rows[row][FIRST_EDGE + edge] * scale;
-    let baseline = |edge: isize| {
-        let (before, after) = cells.halves(edge);
-        (before + after) * scale
-    };
+    let baseline = |edge: isize| cells.baseline(edge) * scale;
     let bulge: [f32; EDGES] = std::array::from_fn(|edge| {
         sign(edge) * ((cell(1, edge) - cell(0, edge)) + (cell(2, edge) - cell(3, edge)))
     });

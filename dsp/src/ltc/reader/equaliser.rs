@@ -6,6 +6,7 @@
 use fearless_simd::{f32x8, prelude::*};
 
 use super::cells::{Cells, FIRST_EDGE, ROW};
+use crate::vector::eight;
 
 /// Differences between twelve cells in a row: three bits. Differences take DC out exactly.
 const TAPS: usize = 11;
@@ -30,10 +31,10 @@ impl Slopes {
         let scale = 1.0 / cells.strength().max(1e-15);
         let mut slopes = [[0.0; ROW]; 4];
         for at in (0..ROW - 8).step_by(8) {
-            let cell =
-                |row: usize, shift: usize| f32x8::from_slice(simd, &cells.rows[row][at + shift..][..8]);
             for (row, slopes) in slopes.iter_mut().enumerate() {
-                let slope = (cell((row + 1) % 4, (row + 1) / 4) - cell(row, 0)) * scale;
+                let slope = (eight(simd, &cells.rows[(row + 1) % 4], at + (row + 1) / 4)
+                    - eight(simd, &cells.rows[row], at))
+                    * scale;
                 // A bound keeps every product below finite, whatever DC rides on silence.
                 slope.min(1e6).max(-1e6).store_slice(&mut slopes[at..][..8]);
             }
@@ -44,7 +45,7 @@ impl Slopes {
     /// Tap `tap` of eight edges from `edge` on.
     #[inline(always)]
     fn tap<S: Simd>(&self, simd: S, tap: usize, edge: usize) -> f32x8<S> {
-        f32x8::from_slice(simd, &self.0[tap % 4][FIRST_EDGE + edge + tap / 4 - 1..][..8])
+        eight(simd, &self.0[tap % 4], FIRST_EDGE + edge + tap / 4 - 1)
     }
 
     #[inline(always)]
@@ -78,7 +79,7 @@ impl Equaliser {
             let mut agreement = f32x8::splat(simd, 0.0);
             for edge in LEARNT_FROM.step_by(8) {
                 let tap = slopes.tap(simd, row, edge);
-                agreement += f32x8::from_slice(simd, &soft[edge..][..8]).simd_lt(0.0).select(-tap, tap);
+                agreement += eight(simd, soft, edge).simd_lt(0.0).select(-tap, tap);
                 for (column, product) in products.iter_mut().enumerate() {
                     *product = tap.mul_add(slopes.tap(simd, column, edge), *product);
                 }
@@ -99,7 +100,7 @@ impl Equaliser {
 
     /// By Cholesky's method, drawn a little towards the plain weights where the signal is silent.
     fn solve(&self) -> Option<Weights> {
-        let ridge = (0..TAPS).map(|tap| f64::from(self.covariance[tap][tap])).sum::<f64>() * 1e-5;
+        let ridge = (0..TAPS).map(|tap| f64::from(self.covariance[tap][tap])).sum::<f64>() * 1e-4;
         let mut lower = [[0.0; TAPS]; TAPS];
         let mut weights = [0.0; TAPS];
         let mut inverse = [0.0; TAPS];

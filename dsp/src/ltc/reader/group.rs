@@ -1,11 +1,37 @@
 //! Eight bits of signal, integrated in quarter-bit cells around their clock edges.
 
-use fearless_simd::{f32x4, f32x8, i32x8, prelude::*};
+use fearless_simd::{f32x4, f32x8, prelude::*};
 
 use super::history::History;
+use crate::vector::eight;
 
 /// Clock edges in a group.
 pub(super) const GROUP: usize = 8;
+
+const UNIT: u32 = 1 << 16;
+/// Cells have a kernel for each sixteenth of a sample in width, and each 64th in place.
+const WIDEST_CELL: u32 = 7;
+const SIZES_PER_SAMPLE: u32 = 16;
+const SIZES: usize = (WIDEST_CELL * SIZES_PER_SAMPLE) as usize;
+const PHASES: u32 = 64;
+
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Kernel([f32; 8]);
+
+/// Each of eight samples counts by how much of it lies inside the cell.
+static KERNELS: [[Kernel; PHASES as usize]; SIZES] = {
+    let mut kernels = [[Kernel([0.0; 8]); PHASES as usize]; SIZES];
+    let mut index = 0;
+    while index < SIZES * PHASES as usize * 8 {
+        let (size, phase, sample) = (index / 8 / PHASES as usize, index / 8 % PHASES as usize, index % 8);
+        let (from, width) = (phase as f32 / PHASES as f32, (size + 1) as f32 / SIZES_PER_SAMPLE as f32);
+        let inside = (from + width).min(sample as f32 + 1.0) - from.max(sample as f32);
+        kernels[size][phase].0[sample] = inside.max(0.0) / width;
+        index += 1;
+    }
+    kernels
+};
 
 /// For each of eight clock edges, the mean of the signal over the two quarter bits before it and
 /// the two after.
@@ -28,31 +54,29 @@ impl<S: Simd> Group<S> {
         history.refresh(octave);
         let scale = f64::from_bits(1f64.to_bits() - ((octave as u64) << 52));
         let start = (centre - 4.0 * period) * scale;
-        let first = start.floor();
+        let first = start.floor() - 1.0;
         let Some(window) = history.window(octave, first as i64) else {
             return Group([f32x8::splat(simd, 0.0); 4]);
         };
 
-        let bit = (period * scale) as f32;
-        let width = bit / 4.0;
-        let lanes = f32x8::from_fn(simd, |lane| lane as f32);
-        let (rising, falling, full) = (lanes + 1.0, -lanes + width, width.min(1.0));
-        let mut quarters = [lanes; 4];
-        for (quarter, cells) in quarters.iter_mut().enumerate() {
-            let from = lanes * bit + ((start - first) as f32 + width * quarter as f32);
-            let whole = from.to_int::<i32x8<S>>();
-            let fraction = (from - whole.to_float::<f32x8<S>>()).to_array();
-            let whole = whole.to_array();
+        // Places are counted in 65536ths of a sample. A cell's kernel is centred on the cell.
+        let width = (period * scale * (UNIT as f64 / 4.0)).min((WIDEST_CELL * UNIT) as f64) as u32;
+        let size = ((width * SIZES_PER_SAMPLE + UNIT / 2) / UNIT).max(1);
+        let kernels = &KERNELS[size as usize - 1];
+        let slack = (width as i32 - (size * UNIT / SIZES_PER_SAMPLE) as i32) / 2;
+        let origin = (((start - first) * UNIT as f64) as u32 + UNIT / PHASES / 2).wrapping_add_signed(slack);
+        let mut quarters = [f32x8::splat(simd, 0.0); 4];
+        for (quarter, cells) in (0..).zip(&mut quarters) {
             let mut sums = [f32x4::splat(simd, 0.0); GROUP];
-            for (edge, sum) in sums.iter_mut().enumerate() {
-                // Each sample counts by how much of it lies inside the cell.
-                let inside = (rising - fraction[edge]).min(falling + fraction[edge]).min(full).max(0.0);
-                let samples = f32x8::from_slice(simd, &window[whole[edge] as usize & 0xFF..][..8]);
-                let (low, high) = (samples * inside).split();
+            for (edge, sum) in (0..).zip(&mut sums) {
+                let from = origin + (4 * edge + quarter) * width;
+                let kernel =
+                    f32x8::load_array_ref(simd, &kernels[(from / (UNIT / PHASES) % PHASES) as usize].0);
+                let (low, high) = (eight(simd, window, (from / UNIT) as usize & 0xFF) * kernel).split();
                 *sum = low + high;
             }
             let [a, b, c, d, e, f, g, h] = sums;
-            *cells = totals(a, b, c, d).combine(totals(e, f, g, h)) * (1.0 / width);
+            *cells = totals(a, b, c, d).combine(totals(e, f, g, h));
         }
         Group(quarters)
     }
@@ -70,13 +94,13 @@ impl<S: Simd> Group<S> {
             (after + far_after) - (far_before + before) - (rise * ahead + rise.slide::<7>(rise) * behind);
 
         let falls = step.simd_lt(0.0);
-        let early = (far_before - before) + (far_after - after);
-        let late = falls.select(-early, early).reduce_sum();
+        let outer_excess = (far_before - before) + (far_after - after);
+        let late = falls.select(-outer_excess, outer_excess).reduce_sum();
         let total = step.abs().reduce_sum();
         // The edge in the middle of a one counts as much as a clock edge does.
         let signs = falls.to_bitmask() as u32;
         let ones = (!(signs ^ signs >> 1) & 0x7F).count_ones();
-        let edges_per_bit = 1.0 + ones as f32 / 7.0;
+        let edges_per_bit = 1.0 + ones as f32 * (1.0 / 7.0);
         Timing {
             error: late / (2.0 * edges_per_bit * total + f32::MIN_POSITIVE),
             strength: total / GROUP as f32,

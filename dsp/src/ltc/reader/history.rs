@@ -5,6 +5,8 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
+use crate::vector::eight;
+
 /// Samples that can be read in one piece from any place in an octave.
 pub(super) const WINDOW: usize = 272;
 /// The most samples that a bit spans in the octave that it is read from.
@@ -78,10 +80,6 @@ impl History {
         self.octaves[0].count
     }
 
-    pub fn octaves(&self) -> usize {
-        self.octaves.len()
-    }
-
     /// Appends input. What is not a usable number becomes silence.
     pub fn push(&mut self, mut input: &[f32]) {
         let octave = &mut self.octaves[0];
@@ -110,25 +108,38 @@ impl History {
     /// How many input samples must have arrived before bits of `period` can be read up to `time`.
     #[inline(always)]
     pub fn needed_for(&self, time: f64, period: f64) -> i64 {
-        time as i64 + (2 << self.octave_for(period)) - 1
+        (time as i64).saturating_add((2 << self.octave_for(period)) - 1)
+    }
+
+    /// Whether bits of `period` can be read up to `time`.
+    #[inline(always)]
+    pub fn has(&self, time: f64, period: f64) -> bool {
+        self.needed_for(time, period) <= self.now()
     }
 
     /// Brings the octaves up to `top` level with the input. Code at play speed needs few or none.
     #[inline(always)]
     pub fn refresh(&mut self, top: usize) {
         if top > 0 {
-            self.halve_up_to(top);
+            self.halve_up_to(top, 1);
         }
     }
 
-    fn halve_up_to(&mut self, top: usize) {
-        for k in 1..=top {
-            let (finer, coarser) = self.octaves.split_at_mut(k);
-            let (source, target) = (&finer[k - 1], &mut coarser[0]);
-            if target.count < (source.count - 1) / 2 {
-                dispatch!(self.simd, simd => halve(simd, source, target));
+    /// Brings every octave near to the input, in steps that are worth the overhead.
+    pub fn refresh_all(&mut self) {
+        self.halve_up_to(self.octaves.len() - 1, 8);
+    }
+
+    fn halve_up_to(&mut self, top: usize, least: i64) {
+        dispatch!(self.simd, simd => {
+            for k in 1..=top {
+                let (finer, coarser) = self.octaves.split_at_mut(k);
+                let (source, target) = (&finer[k - 1], &mut coarser[0]);
+                if target.count + least <= (source.count - 1) / 2 {
+                    halve(simd, source, target);
+                }
             }
-        }
+        });
     }
 
     /// The samples that `octave` holds, from the oldest to one past the newest.
@@ -155,15 +166,22 @@ fn halve<S: Simd>(simd: S, source: &Octave, target: &mut Octave) {
         let at = target.index(target.count);
         let length = ((end - target.count) as usize).min(HALVING_STEP).min(target.capacity - at);
         let Some(input) = source.window(2 * target.count - 1) else { return };
-        let mut output = [0.0; HALVING_STEP];
-        for (step, out) in output.chunks_exact_mut(8).take(length.div_ceil(8)).enumerate() {
-            let smoothed = |from: usize| {
-                let tap = |offset: usize| f32x8::from_slice(simd, &input[16 * step + from + offset..][..8]);
-                (tap(0) + tap(3)) * 0.125 + (tap(1) + tap(2)) * 0.375
-            };
-            smoothed(0).unzip_low(smoothed(8)).store_slice(out);
+        // The last vector spills over samples that `oldest` does not count, or into the copy.
+        let output = &mut target.samples[at..at + length.next_multiple_of(8)];
+        for (step, out) in output.chunks_exact_mut(8).enumerate() {
+            smoothed(simd, &input[16 * step..])
+                .unzip_low(smoothed(simd, &input[16 * step + 8..]))
+                .store_slice(out);
         }
-        target.samples[at..at + length].copy_from_slice(&output[..length]);
+        if at + length + 8 > target.capacity {
+            target.samples.copy_within(..8, target.capacity);
+        }
         target.commit(length);
     }
+}
+
+#[inline(always)]
+fn smoothed<S: Simd>(simd: S, input: &[f32]) -> f32x8<S> {
+    (eight(simd, input, 0) + eight(simd, input, 3)) * 0.125
+        + (eight(simd, input, 1) + eight(simd, input, 2)) * 0.375
 }

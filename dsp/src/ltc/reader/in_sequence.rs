@@ -10,9 +10,11 @@ use crate::ltc::Word;
 
 /// The most that one side can lend an edge. It is less than `SURE`, so neighbours on one side
 /// never outweigh a slot's own signal; and two sides overturn only an edge that was barely heard.
-const LENT: f32 = 11.0;
+const LENT: f32 = 9.0;
 /// The same, when the user bits often change.
-const LENT_RESTLESS: f32 = 4.0;
+const LENT_RESTLESS: f32 = 3.0;
+/// Odds against an edge that noise all but never gives.
+const CONTRARY: f32 = 6.0;
 /// A word that differs from the expected in more bits than this is another word, not a damaged one.
 const NEAR: u32 = 6;
 
@@ -44,7 +46,9 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
         }
         let sides = [-1, 1].map(|side| loan(window, index, side, word, lent));
         let total = |edge: usize| own[edge] + sides.iter().flatten().map(|odds| odds[edge]).sum::<f32>();
-        (sides.iter().any(Option::is_some) && (0..DATA_EDGES).all(|edge| total(edge) >= SURE)).then_some(word)
+        (sides.iter().flatten().any(|odds| odds.iter().any(|&odds| odds > 0.0))
+            && (0..DATA_EDGES).all(|edge| total(edge) >= SURE))
+        .then_some(word)
     })
 }
 
@@ -63,5 +67,8 @@ fn loan(window: &Window, index: usize, side: isize, word: Word, lent: f32) -> Op
     }
     let (_, own) = neighbour.slot.support(due);
     let beyond = loan(window, at, side, due, lent).unwrap_or([0.0; DATA_EDGES]);
-    Some(std::array::from_fn(|edge| (own[edge] + beyond[edge]).clamp(-lent, lent)))
+    let odds: Odds = std::array::from_fn(|edge| own[edge] + beyond[edge]);
+    // A side that plainly holds another word speaks against this one, and not for any edge of it.
+    let most = if odds.iter().any(|&odds| odds < -CONTRARY) { 0.0 } else { lent };
+    Some(odds.map(|odds| odds.clamp(-lent, most)))
 }

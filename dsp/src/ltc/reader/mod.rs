@@ -12,9 +12,11 @@ mod cells;
 mod curve;
 mod demodulator;
 mod disturbance;
+mod ends;
 mod equaliser;
 mod finder;
 mod group;
+mod habits;
 mod history;
 mod in_sequence;
 mod judge;
@@ -121,10 +123,10 @@ impl Reader {
         };
         let bit = self.tracks().map(Track::period).fold(self.play_speed_bit, f64::max);
         let silence = [0.0; 64];
-        for _ in 0..=(16.0 * bit) as usize / silence.len() {
+        // Long enough to complete the slot under way, which may bear out the frame before it.
+        for _ in 0..=(100.0 * bit) as usize / silence.len() {
             self.read(&silence, &mut report);
         }
-        self.judge.close(&mut report);
     }
 
     fn tracks(&self) -> impl Iterator<Item = &Track> {
@@ -158,7 +160,6 @@ impl Reader {
             self.judge.consider(slot, report);
             if track.misses > MOST_MISSES {
                 self.track = None;
-                self.judge.close(report);
             }
         }
     }

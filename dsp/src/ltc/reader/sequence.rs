@@ -16,7 +16,12 @@ pub(super) fn moved(word: Word, frames: i64, rate: Rate) -> Option<Word> {
 
 /// `word` as it would be `frames` later, by the counting that comes nearest to `heard`.
 pub(super) fn moved_towards(word: Word, frames: i64, heard: Word, likely: Rate) -> Option<Word> {
-    let ways = [likely].into_iter().chain(COUNTINGS).filter_map(|rate| moved(word, frames, rate));
+    let likeliest = moved(word, frames, likely);
+    if likeliest.is_some_and(|way| differences(way, heard) == 0) {
+        return likeliest;
+    }
+    let ways =
+        likeliest.into_iter().chain(COUNTINGS.into_iter().filter_map(|rate| moved(word, frames, rate)));
     ways.min_by_key(|&way| differences(way, heard).count_ones())
 }
 

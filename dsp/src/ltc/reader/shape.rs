@@ -3,9 +3,10 @@
 //! The clock settles where a square wave would fit best. After a coupling capacitor or a
 //! transformer the code is no square wave, and the real edge lies beside that place.
 
-use fearless_simd::{dispatch, f32x8, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 
 use super::history::History;
+use crate::vector::eight;
 
 /// The mean edge is kept as this many samples, with the clock edge at the middle one.
 const SPAN: usize = 40;
@@ -41,9 +42,9 @@ impl Shape {
                 let Some(window) = history.window(octave, from.floor() as i64) else { continue };
                 let later = (from - from.floor()) as f32;
                 for (at, sum) in wave.samples.chunks_exact_mut(8).enumerate() {
-                    let tap = |offset: usize| f32x8::from_slice(simd, &window[8 * at + offset..][..8]);
-                    let signed = tap(0) * (sign - sign * later) + tap(1) * (sign * later);
-                    (f32x8::from_slice(simd, sum) + signed).store_slice(sum);
+                    let signed = eight(simd, window, 8 * at) * (sign - sign * later)
+                        + eight(simd, window, 8 * at + 1) * (sign * later);
+                    (eight(simd, sum, 0) + signed).store_slice(sum);
                 }
                 ones += f32::from(u8::from(sign == last_sign));
                 (count, last_sign) = (count + 1.0, sign);
@@ -59,12 +60,16 @@ impl Shape {
         let steepness = (late(PROBE) - late(-PROBE)) / (2.0 * PROBE) / (2.0 * (1.0 + ones / count) * step);
 
         // An offset within what noise or sampling could cause is less exact than the clock itself.
-        let (half_way, top) = wave.steepest_rise();
+        let half_way = wave.steepest_slope();
         let is_square = half_way.abs() < 0.4 + 30.0 * noise / count.sqrt();
         let peak = if is_square {
             2.0 * (wave.area(0.125, 0.375) - wave.area(-0.375, -0.125))
         } else {
-            top - wave.area(-0.5, 0.5)
+            let mean = wave.area(-0.5, 0.5);
+            let reach = wave.reach();
+            wave.samples[MIDDLE - reach..=MIDDLE + reach]
+                .iter()
+                .fold(0.0, |peak, sample| (sample - mean).abs().max(peak))
         };
         Shape {
             timing_gain: 1.0 / (steepness / 1.4).max(1.0),
@@ -81,6 +86,11 @@ struct Wave {
 }
 
 impl Wave {
+    /// Samples to each side of the clock edge that the real edge may be in.
+    fn reach(&self) -> usize {
+        (0.6 * self.bit) as usize
+    }
+
     /// The integral between two times, which are in bits from the clock edge.
     fn area(&self, from: f32, to: f32) -> f32 {
         let [from, to] = [from, to].map(|bits| MIDDLE as f32 + 0.5 + bits * self.bit);
@@ -89,22 +99,32 @@ impl Wave {
             / self.bit
     }
 
-    /// Where the steepest rise is half done, in samples from the clock edge, and where it tops out.
-    fn steepest_rise(&self) -> (f32, f32) {
+    /// Where the steepest slope is half done, in samples from the clock edge.
+    ///
+    /// It may fall: on spikes the clock can settle on either side of the real edge.
+    fn steepest_slope(&self) -> f32 {
         let wave = &self.samples;
-        let reach = (0.4 * self.bit) as usize;
-        let rise = |at: &usize| wave[at + 1] - wave[at - 1];
-        let steepest =
-            (MIDDLE - reach..=MIDDLE + reach).max_by(|a, b| rise(a).total_cmp(&rise(b))).unwrap_or(MIDDLE);
+        let reach = self.reach();
+        // Edges in the middle of ones are nearly as steep, where most bits are ones.
+        let merit = |at: &usize| {
+            (wave[at + 1] - wave[at - 1]).abs() * (1.0 - 0.4 * at.abs_diff(MIDDLE) as f32 / self.bit)
+        };
+        let steepest = (MIDDLE - reach..=MIDDLE + reach).max_by(|a, b| merit(a).total_cmp(&merit(b)));
+        let steepest = steepest.unwrap_or(MIDDLE);
+        let slope = wave[steepest + 1] - wave[steepest - 1];
+        let rising = wave.map(|sample| sample / slope);
+
         let side = (self.bit / 4.0).ceil() as usize;
-        let steep = |from: usize| wave[from + 1] - wave[from] > 0.05 * rise(&steepest);
-        let foot = (steepest - side..steepest).rev().take_while(|&at| steep(at)).last().unwrap_or(steepest);
-        let top =
-            (steepest..steepest + side).take_while(|&at| steep(at)).last().map_or(steepest, |at| at + 1);
-        let half = (wave[foot] + wave[top]) / 2.0;
-        let below = (foot..top).rfind(|&at| wave[at] <= half);
-        let half_way =
-            below.map_or(steepest as f32, |at| at as f32 + (half - wave[at]) / (wave[at + 1] - wave[at]));
-        (if half_way.is_finite() { half_way - MIDDLE as f32 } else { 0.0 }, wave[top])
+        let steep = |at: &usize| rising[at + 1] - rising[*at] > 0.05;
+        let foot =
+            (steepest.saturating_sub(side)..steepest).rev().take_while(steep).last().unwrap_or(steepest);
+        let top = (steepest..(steepest + side).min(SPAN - 1))
+            .take_while(steep)
+            .last()
+            .map_or(steepest, |at| at + 1);
+        let half = (rising[foot] + rising[top]) / 2.0;
+        let below = (foot..top).rfind(|&at| rising[at] <= half);
+        let half_way = below.map(|at| at as f32 + (half - rising[at]) / (rising[at + 1] - rising[at]));
+        half_way.filter(|time| time.is_finite()).unwrap_or(steepest as f32) - MIDDLE as f32
     }
 }

@@ -1,5 +1,6 @@
 //! All that the signal says about one frame's length of itself.
 
+use crate::ltc::word::BITS;
 use crate::ltc::{Direction, Word};
 
 /// Clock edges 0 to 63 carry the data. Edge 64 belongs to the sync word.
@@ -8,10 +9,10 @@ pub(super) const DATA_EDGES: usize = 64;
 const LOW_FREE_BIT: usize = 27;
 const HIGH_FREE_BIT: usize = 59;
 pub(super) const PREDICTED: u64 = !(1 << LOW_FREE_BIT | 1 << HIGH_FREE_BIT);
-/// The log odds that each edge must have for a frame to be reported: 65 million to one.
-pub(super) const SURE: f32 = 18.0;
+/// The log odds that each edge must have for a frame to be reported: three million to one.
+pub(super) const SURE: f32 = 15.0;
 /// No edge is believed further than this, since real noise has longer tails than any model of it.
-pub(super) const MOST_ODDS: f32 = 25.0;
+pub(super) const MOST_ODDS: f32 = 22.0;
 /// A group with less than this share of the code's strength holds no code.
 pub(super) const QUIET: f32 = 0.35;
 
@@ -49,10 +50,11 @@ pub(super) struct Slot {
     pub has_sync: bool,
     /// Whether no code follows the last edge.
     pub open_end: bool,
-    /// The mean step at an edge: over all, in the first bits played, and in those before bit 66.
+    /// The mean step at an edge: over all, and in the byte before the slot, its eighth and its last.
     pub strength: f32,
-    pub first_strength: f32,
+    pub lead_strength: f32,
     pub late_strength: f32,
+    pub last_strength: f32,
     /// The code's peak, and the ratio of its power to that of the noise.
     pub peak: f32,
     pub snr: f32,
@@ -86,8 +88,12 @@ impl Slot {
         (self.start + self.end) / 2.0
     }
 
+    pub fn bit_length(&self) -> f64 {
+        (self.end - self.start) / BITS as f64
+    }
+
     /// Whether `time` is within two bits of this slot's start.
     pub fn starts_at(&self, time: f64) -> bool {
-        (self.start - time).abs() < (self.end - self.start) / 40.0
+        (self.start - time).abs() < 2.0 * self.bit_length()
     }
 }

@@ -6,6 +6,7 @@ use super::equaliser::EDGES;
 use super::sighting::{SYNC_EDGES, SYNC_SIGNS};
 use crate::ltc::Direction;
 use crate::ltc::word::BITS;
+use crate::vector::eight;
 
 /// 1 for the edges that the statistics are taken over. The two at each end may lack a neighbour.
 const INNER: [f32; EDGES] = {
@@ -43,17 +44,16 @@ pub(super) struct SyncMatch {
 impl Soft {
     #[inline(always)]
     pub fn new<S: Simd>(simd: S, mut values: [f32; EDGES]) -> Soft {
-        let inner = |group: usize| f32x8::from_slice(simd, &INNER[8 * group..][..8]);
         let mut total = f32x8::splat(simd, 0.0);
         for (group, values) in values.chunks_exact(8).enumerate() {
-            total += f32x8::from_slice(simd, values).abs() * inner(group);
+            total += f32x8::from_slice(simd, values).abs() * eight(simd, &INNER, 8 * group);
         }
         let scale = INNER_EDGES / total.reduce_sum().max(1e-9);
         let mut spread = f32x8::splat(simd, 0.0);
         for (group, values) in values.chunks_exact_mut(8).enumerate() {
             let scaled = f32x8::from_slice(simd, values) * scale;
             // One loud click is judged where it falls, and must not condemn the whole frame.
-            let deviation = (scaled.abs() - 1.0).min(1.5) * inner(group);
+            let deviation = (scaled.abs() - 1.0).min(1.5) * eight(simd, &INNER, 8 * group);
             spread += deviation * deviation;
             scaled.store_slice(values);
         }
@@ -69,13 +69,11 @@ impl Soft {
     #[inline(always)]
     pub fn sync_match<S: Simd>(&self, simd: S, direction: Direction) -> SyncMatch {
         const FIRST: usize = BITS + 1 - SYNC_EDGES;
-        let agreement = |from: usize| {
-            let values = f32x8::from_slice(simd, &SYNC_SIGNS[from..][..8])
-                * self.eight_of_word(simd, direction, FIRST + from);
-            values.min(1.5).max(-1.5)
-        };
         let last = (self.of_word(direction, BITS) * SYNC_SIGNS[SYNC_EDGES - 1]).clamp(-1.5, 1.5);
-        let (early, late) = (agreement(0), agreement(8));
+        let (early, late) = (
+            (self.eight_of_word(simd, direction, FIRST) * eight(simd, &SYNC_SIGNS, 0)).min(1.5).max(-1.5),
+            (self.eight_of_word(simd, direction, FIRST + 8) * eight(simd, &SYNC_SIGNS, 8)).min(1.5).max(-1.5),
+        );
         let sum = (early + late).reduce_sum() + last;
         let polarity = 1f32.copysign(sum);
         let (early, late, last) = (early * polarity, late * polarity, last * polarity);
@@ -92,8 +90,8 @@ impl Soft {
     #[inline(always)]
     pub fn eight_of_word<S: Simd>(&self, simd: S, direction: Direction, edge: usize) -> f32x8<S> {
         match direction {
-            Direction::Forward => f32x8::from_slice(simd, &self.values[edge..][..8]),
-            Direction::Reverse => f32x8::from_slice(simd, &self.values[BITS - 7 - edge..][..8]).reverse(),
+            Direction::Forward => eight(simd, &self.values, edge),
+            Direction::Reverse => eight(simd, &self.values, BITS - 7 - edge).reverse(),
         }
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct Track {
     cells: Cells,
     filled: usize,
     demodulator: Demodulator,
+    /// Whether the clock has seen no more than a sync word.
+    is_young: bool,
     /// Empty slots since the last frame.
     pub misses: u32,
 }
@@ -44,6 +46,7 @@ impl Track {
             cells: Cells::EMPTY,
             filled: 0,
             demodulator: Demodulator::new(sighting.direction, sighting.shape),
+            is_young: false,
             misses: 0,
         };
 
@@ -62,8 +65,8 @@ impl Track {
             }
             let slot = track.demodulator.read(history, &cells, None);
             let is_last = slot.grade == Grade::Empty || slot.middle() < floor;
-            if backlog.is_empty() && slot.grade > Grade::Empty {
-                track.go_on_from(&cells);
+            if backlog.is_empty() {
+                track.go_on_from(&cells, slot.grade);
             }
             backlog.push(slot);
             if is_last {
@@ -74,11 +77,16 @@ impl Track {
         Some(track)
     }
 
-    /// Runs the clock forward over a frame that was found backward, so that it starts out settled.
-    fn go_on_from(&mut self, cells: &Cells) {
-        let period = (cells.centres[3] - cells.centres[1]) / (2 * GROUP) as f64;
-        self.clock = BitClock::new(cells.centres[1], period);
-        cells.centres[1..].iter().for_each(|&centre| self.clock.advance(centre));
+    /// Starts after the slot in `cells`. A frame there settles the clock; silence would upset it.
+    fn go_on_from(&mut self, cells: &Cells, grade: Grade) {
+        if grade == Grade::Empty {
+            self.clock.coast(1);
+            self.is_young = true;
+        } else {
+            let period = (cells.centres[3] - cells.centres[1]) / (2 * GROUP) as f64;
+            self.clock = BitClock::new(cells.centres[1], period);
+            cells.centres[1..].iter().for_each(|&centre| self.clock.advance(centre));
+        }
         self.cells = cells.clone();
         self.begin_frame();
     }
@@ -102,6 +110,9 @@ impl Track {
         self.filled += self.cells.walk(history, &mut self.clock, &FORWARD[self.filled..], gain);
         if self.filled < GROUPS {
             return None;
+        }
+        if std::mem::take(&mut self.is_young) {
+            self.cells.retrace(history, gain);
         }
         let mut slot = self.demodulator.read(history, &self.cells, expected);
         if slot.grade == Grade::Empty {

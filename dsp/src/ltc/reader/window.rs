@@ -16,6 +16,8 @@ pub(super) struct Entry {
     pub reported: Option<Word>,
     /// Whether the user bits were seen to change often, when this slot arrived.
     pub restless: bool,
+    /// Whether other code, on another clock, ended just before this slot.
+    pub near_cut: bool,
     /// Whether this word has the wrong polarity, from a source that had always had it right.
     pub breaks_parity: bool,
 }

@@ -1,20 +1,17 @@
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+mod canvas;
 
+use fearless_simd::{Level, Simd, dispatch};
+
+use self::canvas::{CHUNK, Canvas, UNIT};
 use super::word::BITS;
 use super::{Flags, Word};
-use crate::time::{Position, Rate, UserBits};
+use crate::time::{Label, Position, Rate, UserBits};
 
-const HALF_BITS: i64 = 2 * BITS as i64;
+const HALF_BITS: usize = 2 * BITS;
 /// Speed is held as a whole number of these parts, so that position stays rational.
 const UNIT_SPEED: i64 = 1 << 40;
+const MIN_SPEED: f64 = 1e-4;
 const MAX_SPEED: f64 = 64.0;
-/// Samples drawn at a time, and the room after them that a vector store may spill into.
-const CHUNK: usize = 512;
-const SPILL: usize = 32;
-/// The edge curve goes from 10% to 90% in this share of its half width.
-const RISE_PER_HALF_WIDTH: f64 = 0.8856;
-/// A steeper edge than this, in samples, would alias and no longer fall between samples.
-const MIN_RISE: f64 = 1.35;
 
 /// How long an edge takes from 10% to 90%.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -56,7 +53,7 @@ pub struct Generator {
     elapsed: i64,
     speed: i64,
     playing: Option<Playing>,
-    canvas: Box<[f32; CHUNK + SPILL]>,
+    canvas: Box<Canvas>,
 }
 
 /// The word being drawn, as it passes in time.
@@ -65,14 +62,15 @@ struct Playing {
     /// Words since position zero.
     number: i64,
     word: Word,
-    /// Bit *n* is set if the *n*th bit played is a one.
-    bits: u128,
+    /// The half bit at which each edge falls, and after the last, the end of the word.
+    edges: [u8; HALF_BITS + 1],
     /// The first edge, as whole samples since the anchor and a fraction.
     origin: i64,
     fraction: f64,
-    /// The half bit whose first edge was drawn last, and the level after that edge.
-    half_bit: i64,
-    level: f32,
+    /// Samples in a half bit.
+    spacing: f64,
+    /// The last edge that has begun to move.
+    edge: usize,
 }
 
 impl Generator {
@@ -94,7 +92,7 @@ impl Generator {
             elapsed: 0,
             speed: UNIT_SPEED,
             playing: None,
-            canvas: Box::new([0.0; CHUNK + SPILL]),
+            canvas: Canvas::new(),
         };
         generator.set_level_db(Self::DEFAULT_LEVEL_DB);
         generator
@@ -142,9 +140,10 @@ impl Generator {
         self.playing = None;
     }
 
-    /// Sets the speed, up to 64 times play speed. Negative is reverse, and zero is silent.
+    /// Sets the speed, up to 64 times play speed. Negative is reverse. Below 0.0001 is silent.
     pub fn set_speed(&mut self, speed: f64) {
-        let speed = (speed.clamp(-MAX_SPEED, MAX_SPEED) * UNIT_SPEED as f64).round() as i64;
+        let speed = if speed.abs() >= MIN_SPEED { speed.clamp(-MAX_SPEED, MAX_SPEED) } else { 0.0 };
+        let speed = (speed * UNIT_SPEED as f64).round() as i64;
         if speed == self.speed {
             return;
         }
@@ -170,7 +169,7 @@ impl Generator {
         dispatch!(self.simd, simd => {
             for chunk in out.chunks_mut(CHUNK) {
                 self.draw(simd, chunk.len());
-                chunk.copy_from_slice(&self.canvas[..chunk.len()]);
+                chunk.copy_from_slice(self.canvas.drawn(chunk.len()));
             }
         });
     }
@@ -190,100 +189,94 @@ impl Generator {
         (self.anchor + Position(ticks as i64), travelled - ticks * self.denominator())
     }
 
-    fn samples_per_half_bit(&self) -> f64 {
-        let ticks = Position::ticks_per_frame(self.rate.carrier()) / HALF_BITS;
-        ticks as f64 * self.denominator() as f64 / self.step().abs() as f64
-    }
-
-    /// Word `number`, with its first edge just drawn.
+    /// Word `number`, at its first edge.
     fn load(&self, number: i64, word: Option<Word>) -> Playing {
         let (carrier, reverse) = (self.rate.carrier(), self.speed < 0);
-        let label = Position::from_frames(number, carrier).label(carrier);
+        let label = Label::from_frame_count(number, carrier);
         let word = word.unwrap_or_else(|| Word::new(label, carrier, self.user_bits, self.flags));
         let first_edge = Position::from_frames(number + i64::from(reverse), carrier);
         let ahead = i128::from((first_edge - self.anchor).0) * self.denominator() - self.anchor_remainder;
         let origin = ahead / self.step();
+        let speed = self.speed.abs() as f64 / UNIT_SPEED as f64;
         Playing {
             number,
             word,
-            bits: if reverse { word.bits().reverse_bits() >> (128 - BITS) } else { word.bits() },
+            edges: edges(word, reverse),
             origin: origin as i64,
             fraction: (ahead - origin * self.step()) as f64 / self.step() as f64,
-            half_bit: 0,
-            // The polarity bit makes every word begin with a rising edge.
-            level: if reverse { -1.0 } else { 1.0 },
+            spacing: f64::from(self.sample_rate) / (carrier.fps() * speed * HALF_BITS as f64),
+            edge: 0,
         }
     }
 
-    /// The state at a half bit that has begun by the next sample. `draw` catches up from there.
+    /// The word under the next sample, at an edge that has passed. `draw` catches up from there.
     fn cue(&self, under_way: Option<Playing>) -> Playing {
         let number = self.position().frames(self.rate.carrier());
         let kept = under_way.filter(|old| old.number == number).map(|old| old.word);
-        let mut playing = self.load(number, kept);
+        let playing = self.load(number, kept);
         let played = (self.elapsed - playing.origin) as f64 - playing.fraction;
-        let bits = ((played / self.samples_per_half_bit() / 2.0) as u32).min(BITS as u32 - 1);
-        let edges = bits + (playing.bits & ((1 << bits) - 1)).count_ones();
-        playing.half_bit = 2 * i64::from(bits);
-        playing.level *= if edges % 2 == 1 { -1.0 } else { 1.0 };
-        playing
+        let half_bit = ((played / playing.spacing) as usize).min(HALF_BITS - 1) as u8;
+        Playing { edge: playing.edges.partition_point(|&edge| edge <= half_bit).saturating_sub(1), ..playing }
     }
 
-    /// Draws each edge and the flat after it. What spills past the next edge is drawn over.
     #[inline(always)]
     fn draw<S: Simd>(&mut self, simd: S, length: usize) {
-        let spacing = self.samples_per_half_bit();
-        let rise = (self.rise.seconds() * f64::from(self.sample_rate)).max(MIN_RISE);
-        let half_width = (rise / RISE_PER_HALF_WIDTH).min(spacing / 2.0);
-        let (per_sample, edge_samples) = (1.0 / half_width as f32, (2.0 * half_width) as i64 + 1);
-        let lanes = f32x8::from_fn(simd, |lane| lane as f32);
-        // Where an edge begins to move: the first sample, and how far before the edge that is.
-        let onset = |playing: &Playing, elapsed: i64| {
-            let edge = playing.fraction + playing.half_bit as f64 * spacing;
-            let first = (edge - half_width).ceil();
-            (playing.origin - elapsed + first as i64, (first - edge) as f32)
-        };
+        if self.playing.is_none() {
+            self.playing = Some(self.cue(None));
+        }
+        let (length, elapsed) = (length as i64, self.elapsed);
+        let last_sample = (length - 1) * UNIT;
+        let rise = self.rise.seconds() * f64::from(self.sample_rate);
+        // The polarity bit makes every word begin with a rising edge.
+        let first_level = self.amplitude.copysign(self.speed as f32);
 
-        let mut playing = self.playing.unwrap_or_else(|| self.cue(None));
-        let (mut first, mut lead) = onset(&playing, self.elapsed);
-        loop {
-            let mut next = playing;
-            let is_one = (playing.bits >> (playing.half_bit / 2)) as i64 & 1;
-            next.half_bit += 2 - is_one;
-            next.level = -playing.level;
-            if next.half_bit >= HALF_BITS {
-                next = self.load(playing.number + self.speed.signum(), None);
-            }
-            let (next_first, next_lead) = onset(&next, self.elapsed);
-
-            let level = playing.level * self.amplitude;
-            let end = next_first.min(length as i64);
-            let mut at = first.max(0);
-            while at < end.min(first + edge_samples) {
-                let time = (lanes + (at - first) as f32 + lead) * per_sample;
-                (edge_curve(time) * level).store_slice(&mut self.canvas[at as usize..][..8]);
-                at += 8;
-            }
-            loop {
-                self.canvas[(at as usize).min(CHUNK)..][..SPILL].fill(level);
-                at += SPILL as i64;
-                if at >= end {
-                    break;
+        while let Some(playing) = &mut self.playing {
+            let half_width = self.canvas.shape(rise, playing.spacing);
+            let first_onset = |playing: &Playing| {
+                (playing.origin - elapsed) * UNIT + ((playing.fraction - half_width) * UNIT as f64) as i64
+            };
+            let (origin, spacing) = (first_onset(playing), (playing.spacing * UNIT as f64 + 0.5) as i64);
+            let span = 2 * spacing / UNIT + 2;
+            let mut edge = playing.edge;
+            let mut level = if edge % 2 == 0 { first_level } else { -first_level };
+            let end = loop {
+                let half_bit = playing.edges[edge];
+                let onset = origin + i64::from(half_bit) * spacing;
+                if onset > last_sample || usize::from(half_bit) == HALF_BITS {
+                    break onset;
                 }
-            }
-            if next_first >= length as i64 {
+                self.canvas.draw(simd, onset, level, span, length);
+                (edge, level) = (edge + 1, -level);
+            };
+            playing.edge = edge.saturating_sub(1);
+
+            // Rounding may put the next word a little to either side of where this one ends.
+            if usize::from(playing.edges[edge]) < HALF_BITS || end > last_sample + UNIT {
                 break;
             }
-            (playing, first, lead) = (next, next_first, next_lead);
+            let number = playing.number + self.speed.signum();
+            let next = self.load(number, None);
+            if first_onset(&next) > last_sample {
+                break;
+            }
+            self.playing = Some(next);
         }
-        self.playing = Some(playing);
-        self.elapsed += length as i64;
+        self.elapsed += length;
     }
 }
 
-/// From -1 to 1 as `time` goes from -1 to 1: the integral of (1 - t²)³, close to a Gaussian edge.
-#[inline(always)]
-fn edge_curve<S: Simd>(time: f32x8<S>) -> f32x8<S> {
-    let t = time.min(1.0).max(-1.0);
-    let square = t * t;
-    t * (((square * -0.3125 + 1.3125) * square - 2.1875) * square + 2.1875)
+/// The half bits at which `word` has edges, as it is played.
+fn edges(word: Word, reverse: bool) -> [u8; HALF_BITS + 1] {
+    let bits = if reverse { word.bits().reverse_bits() >> (128 - BITS) } else { word.bits() };
+    let mut edges = [0; HALF_BITS + 1];
+    let mut count = 0;
+    for (first, byte) in (0..HALF_BITS as u8).step_by(16).zip(bits.to_le_bytes()) {
+        for bit in 0..8 {
+            // The middle edge is always written, and kept only for a one.
+            edges[count..count + 2].copy_from_slice(&[first + 2 * bit, first + 2 * bit + 1]);
+            count += 1 + usize::from(byte >> bit & 1);
+        }
+    }
+    edges[count..].fill(HALF_BITS as u8);
+    edges
 }
