@@ -112,13 +112,14 @@ impl BitClock {
 
         let astray = ASTRAY_BITS / GROUP as f64 * self.step[0].abs();
         let mut any_astray = false;
+        let [place_gain, step_gain, acceleration_gain] = &GAINS;
         for filter in 0..FILTERS {
             let miss = measured - self.centre[filter];
             any_astray |= miss.abs() > astray;
             self.misses[filter] = self.misses[filter] * RECORD_KEPT + (miss * miss + 1e-12);
-            self.acceleration[filter] += miss * GAINS[2][filter];
-            self.step[filter] += miss * larger(GAINS[1][filter], young[1]) + self.acceleration[filter];
-            self.centre[filter] += miss * larger(GAINS[0][filter], young[0])
+            self.acceleration[filter] += miss * acceleration_gain[filter];
+            self.step[filter] += miss * larger(step_gain[filter], young[1]) + self.acceleration[filter];
+            self.centre[filter] += miss * larger(place_gain[filter], young[0])
                 + (self.step[filter] - 0.5 * self.acceleration[filter]);
         }
         if any_astray {

@@ -28,19 +28,22 @@ pub(super) fn mend(cells: &Cells, soft: &mut Soft) -> OpenEnds {
     if is_whole(0) && is_whole(BITS) && cells.strengths[0] > 0.7 * cells.strengths[1] {
         return OpenEnds { start: false, end: false };
     }
-    // The slope of hum is taken from the side away from the frame, or else from within it.
-    let is_quiet = |edge: isize, beside: isize| {
+    // Whether `edge` has no step beyond `slope`, which is that of any hum.
+    let is_quiet = |edge: isize, slope: f32| {
         let (before, after) = cells.halves(edge);
-        let slope = (cells.baseline(beside) - cells.baseline(beside - 1)) / 4.0;
-        (after - before).abs().min((after - before - slope).abs()) < QUIET * cells.strength()
+        (after - before - slope).abs() < QUIET * cells.strength()
     };
+    let slope_at = |edge: isize| (cells.baseline(edge) - cells.baseline(edge - 1)) / 4.0;
     // An edge that is missing from clean code is a join of opposite polarities.
     let is_clear = soft.variance < CLEAR;
     let is_missing = |edge: usize| is_clear && soft.values[edge].abs() < 0.3;
     let last = BITS as isize;
+    // Hum's slope can only be had from inside the frame here, where droop adds one of its own.
+    let stops = is_quiet(last + 1, 0.0) || is_quiet(last + 1, slope_at(last - 1));
     let open = OpenEnds {
-        start: (-5..-1).all(|edge| is_quiet(edge, edge)) && (is_clear || is_weak(0)) || is_missing(0),
-        end: is_clear && is_quiet(last + 1, last - 1) || is_missing(BITS),
+        start: (-5..-1).all(|edge| is_quiet(edge, slope_at(edge))) && (is_clear || is_weak(0))
+            || is_missing(0),
+        end: is_clear && is_weak(BITS) && stops || is_missing(BITS),
     };
     if open.start {
         soft.values[0] = from_the_middle(cells, soft, 1);
