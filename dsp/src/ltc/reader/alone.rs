@@ -47,9 +47,11 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     let is_continued = differences(word, implied) == 0 || next.slot.word == word;
     // A counter in the user bits can look like a cut with a spoilt bit, and is far more common.
     let spoilt = if !is_clean { 2 } else { u32::from(jumps || !same_label(word, implied)) };
-    let last_end = window.beside(index, -1)?.slot.end;
-    let has_slipped = (entry.slot.start - last_end).abs() > 0.25 * entry.slot.bit_length();
-    if !is_continued && (has_slipped && !same_label(word, implied) || is_splice(word, low, high, spoilt)) {
+    let is_apart = |end: f64, start: f64| (start - end).abs() > 0.25 * entry.slot.bit_length();
+    let has_slipped = is_apart(window.beside(index, -1)?.slot.end, entry.slot.start)
+        && !same_label(word, implied)
+        || is_apart(entry.slot.end, next.slot.start);
+    if !is_continued && (has_slipped || is_splice(word, low, high, spoilt)) {
         return None;
     }
     // In noise, the next frame must also show that the change was real.
@@ -61,7 +63,7 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     } else {
         !same_user_bits(expected, implied)
     };
-    (is_clean || next.slot.grade >= Grade::Sure && is_borne_out).then_some(word)
+    (next.slot.grade >= Grade::Sure && (is_clean || is_borne_out)).then_some(word)
 }
 
 /// Whether a run can begin with this frame, which must not be the one that a cut fell in.

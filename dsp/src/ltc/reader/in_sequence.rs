@@ -13,6 +13,8 @@ use crate::ltc::Word;
 const LENT: f32 = 9.0;
 /// The same, when the user bits often change.
 const LENT_RESTLESS: f32 = 3.0;
+/// A hum or a voice can spoil the same user bits in two frames running, so a small change needs more.
+const SURE_OF_CHANGE: f32 = 21.0;
 /// Odds against an edge that noise all but never gives.
 const CONTRARY: f32 = 6.0;
 /// A word that differs from the expected in more bits than this is another word, not a damaged one.
@@ -44,10 +46,12 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
         if own.iter().any(|odds| odds + 2.0 * lent < SURE) {
             return None;
         }
+        let changed = window.user_bits.map_or(0, |usual| (usual.0 ^ word.user_bits().0).count_ones());
+        let needed = if (1..=NEAR).contains(&changed) { SURE_OF_CHANGE } else { SURE };
         let sides = [-1, 1].map(|side| loan(window, index, side, word, lent));
         let total = |edge: usize| own[edge] + sides.iter().flatten().map(|odds| odds[edge]).sum::<f32>();
         (sides.iter().flatten().any(|odds| odds.iter().any(|&odds| odds > 0.0))
-            && (0..DATA_EDGES).all(|edge| total(edge) >= SURE))
+            && (0..DATA_EDGES).all(|edge| total(edge) >= needed))
         .then_some(word)
     })
 }

@@ -88,7 +88,7 @@ impl Judge {
             if let Some(frame) = verdict.and_then(|word| self.cadence.frame(word, &entry.slot)) {
                 entry.reported = Some(frame.word);
                 self.habits.note_reported(frame.word);
-                self.window.rate = frame.rate;
+                (self.window.rate, self.window.user_bits) = (frame.rate, Some(frame.user_bits()));
                 report(frame);
             }
         }

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::sequence::{moved_towards, same_label};
+use super::sequence::{moved, moved_towards, same_label};
 use super::slot::{Grade, Slot};
 use crate::ltc::Word;
-use crate::time::Rate;
+use crate::time::{Rate, UserBits};
 
 const SLOTS: usize = 8;
 
@@ -34,11 +34,13 @@ pub(super) struct Window {
     pub entries: VecDeque<Entry>,
     /// The counting to prefer where the signal does not say.
     pub rate: Rate,
+    /// The user bits last reported, however long ago.
+    pub user_bits: Option<UserBits>,
 }
 
 impl Window {
     pub fn new() -> Window {
-        Window { entries: VecDeque::with_capacity(SLOTS), rate: Rate::Fps25 }
+        Window { entries: VecDeque::with_capacity(SLOTS), rate: Rate::Fps25, user_bits: None }
     }
 
     pub fn push(&mut self, entry: Entry) {
@@ -64,7 +66,7 @@ impl Window {
         let frames = (to as i64 - from as i64) * target.slot.direction.sign();
         match target.word() {
             Some(heard) => moved_towards(word, frames, heard, self.rate),
-            None => super::sequence::moved(word, frames, self.rate),
+            None => moved(word, frames, self.rate),
         }
     }
 
