@@ -23,6 +23,8 @@
 
 pub mod chase;
 pub mod engine;
+mod line;
 pub mod ltc;
+pub mod mtc;
 pub mod time;
 mod vector;

@@ -1,22 +1,30 @@
 use std::time::Duration;
 
-use super::message::Heard;
-use super::ring::{Inbox, Outbox};
-use super::{Command, InputStatus, Layout, METERED_CHANNELS, REPORTS_PER_SECOND, Report, Settings};
-use crate::chase::Clock;
-use crate::ltc::Scanner;
+use super::hearing::Hearing;
+use super::ring::Inbox;
+use super::{Command, InputStatus, Layout, METERED_CHANNELS, REPORTS_PER_SECOND, Report, Settings, Source};
+use crate::chase::{Fault, FaultKind};
+use crate::ltc::{Frame, Scanner};
+use crate::mtc::{Decoder, Received};
+
+/// Frames that can wait while it is in doubt whether the audio before them was lost.
+const WAITING_FRAMES: usize = 64;
 
 /// The half of the engine that reads. It belongs to the input's audio thread.
 ///
 /// No method allocates, locks, blocks or panics.
 pub struct Listener {
+    sample_rate: f64,
     scanner: Scanner,
-    clock: Clock,
+    midi: Decoder,
+    hearing: Hearing,
     commands: Inbox<Command>,
-    reports: Outbox<Report>,
-    to_sender: Outbox<Heard>,
+    waiting: Vec<Frame>,
     elapsed: u64,
-    report_interval: u64,
+    /// Samples up to here are known to be in their right place in time.
+    settled: u64,
+    /// Whether the sending half has yet to hear of a change of settings.
+    has_news: bool,
     next_report: u64,
     peaks: [f32; METERED_CHANNELS],
 }
@@ -26,17 +34,18 @@ impl Listener {
         layout: Layout,
         settings: Settings,
         commands: Inbox<Command>,
-        reports: Outbox<Report>,
-        to_sender: Outbox<Heard>,
+        hearing: Hearing,
     ) -> Listener {
         let mut listener = Listener {
+            sample_rate: f64::from(layout.input_rate.max(1)),
             scanner: Scanner::new(layout.input_rate, layout.inputs),
-            clock: Clock::new(layout.input_rate),
+            midi: Decoder::new(layout.input_rate),
+            hearing,
             commands,
-            reports,
-            to_sender,
+            waiting: Vec::with_capacity(WAITING_FRAMES),
             elapsed: 0,
-            report_interval: u64::from(layout.input_rate / REPORTS_PER_SECOND),
+            settled: 0,
+            has_news: true,
             next_report: 0,
             peaks: [0.0; METERED_CHANNELS],
         };
@@ -47,32 +56,129 @@ impl Listener {
     /// Replaces the settings, for a wrapper that learns of them on the audio thread.
     pub fn apply(&mut self, settings: &Settings) {
         self.scanner.select(settings.input);
-        self.clock.set_rate(settings.rate);
+        self.midi.hint = settings.rate;
+        self.hearing.apply(settings);
+        self.has_news = true;
     }
 
     /// Reads the first `length` samples of each channel.
     ///
     /// `at` is when the first of them passed the connector, on a steady clock that the
     /// [`Sender`](super::Sender) is given too. It is `None` when one callback runs both halves.
-    pub fn process<C: AsRef<[f32]>>(&mut self, channels: &[C], length: usize, _at: Option<Duration>) {
-        while let Some(command) = self.commands.pop() {
-            if let Command::Apply(settings) = command {
-                self.apply(&settings);
-            }
+    pub fn process<C: AsRef<[f32]>>(&mut self, channels: &[C], length: usize, at: Option<Duration>) {
+        if let Some(at) = at {
+            self.keep_time(at);
+        }
+        self.obey();
+        if std::mem::take(&mut self.has_news) {
+            self.hearing.tell_sender(if at.is_some() { 0 } else { self.elapsed }, self.channel());
         }
         for (peak, channel) in self.peaks.iter_mut().zip(channels) {
-            *peak = channel.as_ref().iter().take(length).fold(*peak, |peak, sample| peak.max(sample.abs()));
+            *peak = peak.max(largest(channel.as_ref().get(..length).unwrap_or_default()));
         }
-        self.scanner.read(channels, length, |frame, _| self.clock.observe(&frame));
-        self.elapsed += length as u64;
 
-        let (reading, channel) = (self.clock.reading(self.elapsed as f64), self.scanner.channel());
-        self.to_sender.push(Heard { channel, rate: reading.frame.map(|frame| frame.rate) });
+        let (in_doubt, hearing) = (self.hearing.timebase.is_in_doubt(), &mut self.hearing);
+        self.scanner.read(channels, length, |frame, known_at, channel| {
+            if hearing.source() != Source::Ltc {
+                // The readers keep running, so that they count the same samples as everything else.
+            } else if in_doubt {
+                self.waiting.extend((self.waiting.len() < WAITING_FRAMES).then_some(frame));
+            } else {
+                let lost = hearing.timebase.lost;
+                hearing.observe(&delayed(frame, lost), known_at as f64 + lost);
+                hearing.tell_sender(if at.is_some() { 0 } else { known_at }, Some(channel));
+            }
+        });
+        self.elapsed += length as u64;
+        if !in_doubt {
+            self.settled = self.elapsed;
+        }
         if self.elapsed >= self.next_report {
-            self.next_report = self.elapsed + self.report_interval;
-            let peaks = std::mem::replace(&mut self.peaks, [0.0; METERED_CHANNELS]);
-            let dropped_reports = self.reports.dropped();
-            self.reports.push(Report::Input(InputStatus { reading, channel, peaks, dropped_reports }));
+            self.next_report = self.elapsed + self.sample_rate as u64 / u64::from(REPORTS_PER_SECOND);
+            self.report(at.is_some());
         }
     }
+
+    fn channel(&self) -> Option<usize> {
+        self.scanner.channel().filter(|_| self.hearing.source() == Source::Ltc)
+    }
+
+    fn keep_time(&mut self, at: Duration) {
+        let lost_before = self.hearing.timebase.lost;
+        if let Some(seconds) = self.hearing.timebase.observe(self.elapsed, at.as_secs_f64()) {
+            let sample = self.settled as f64 + lost_before;
+            let (kind, label) =
+                (FaultKind::Overrun { output: false, seconds }, self.hearing.clock.reading(sample).label);
+            self.hearing
+                .reports
+                .push(Report::Fault { fault: Fault { kind, label, sample }, age: Duration::ZERO });
+        }
+        if !self.hearing.timebase.is_in_doubt() {
+            let lost = self.hearing.timebase.lost;
+            for frame in self.waiting.drain(..) {
+                let is_before = frame.start < self.settled as f64;
+                self.hearing.observe(
+                    &delayed(frame, if is_before { lost_before } else { lost }),
+                    self.elapsed as f64 + lost,
+                );
+                self.has_news = true;
+            }
+        }
+    }
+
+    fn obey(&mut self) {
+        while let Some(command) = self.commands.pop() {
+            match command {
+                Command::Apply(settings) => self.apply(&settings),
+                Command::Jam => self.hearing.jam_again(),
+                Command::Resume(jammed) => self.hearing.jam.resume(jammed),
+                Command::Midi { message, at } if self.hearing.source() == Source::Mtc => {
+                    let sample = self.hearing.timebase.own_time_at(at.as_secs_f64()) * self.sample_rate;
+                    self.midi.receive(message, sample, |news| {
+                        self.has_news = true;
+                        match news {
+                            Received::Frame(frame) => self.hearing.observe(&frame, sample),
+                            Received::Locate(frame) => self.hearing.clock.park(&frame),
+                        }
+                    });
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn report(&mut self, is_timed: bool) {
+        let channel = self.channel();
+        let hearing = &mut self.hearing;
+        let own = hearing.timebase.own_time(self.elapsed);
+        // Frames that are waiting are not overdue.
+        let reading =
+            hearing.clock.reading_as_of(own * self.sample_rate, self.settled as f64 + hearing.timebase.lost);
+        hearing.advance(self.settled as f64 + hearing.timebase.lost);
+        if is_timed {
+            // The two clocks drift, so a course that is not told again goes slowly wrong.
+            hearing.tell_sender(0, channel);
+        }
+        let status = InputStatus {
+            reading,
+            sample: self.elapsed,
+            at: Duration::try_from_secs_f64(hearing.timebase.clock_time(own)).ok().filter(|_| is_timed),
+            jam: hearing.jam.status(&hearing.timebase, own, &reading),
+            stumbles: hearing.timebase.stumbles,
+            channel,
+            peaks: std::mem::replace(&mut self.peaks, [0.0; METERED_CHANNELS]),
+            dropped_reports: hearing.reports.dropped(),
+        };
+        hearing.reports.push(Report::Input(status));
+    }
+}
+
+fn delayed(frame: Frame, samples: f64) -> Frame {
+    Frame { start: frame.start + samples, end: frame.end + samples, ..frame }
+}
+
+/// The largest magnitude, without NaN. Compared as integers, so that it vectorises.
+fn largest(samples: &[f32]) -> f32 {
+    let magnitude = |sample: &f32| if sample.is_nan() { 0 } else { sample.abs().to_bits() as i32 };
+    f32::from_bits(samples.iter().map(magnitude).fold(0, i32::max) as u32)
 }

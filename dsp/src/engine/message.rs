@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
-use super::Settings;
-use crate::chase::Reading;
-use crate::time::{Position, Rate};
+use super::{JamStatus, Jammed, Settings, Stumbles};
+use crate::chase::{Course, Fault, Reading};
+use crate::ltc::Flags;
+use crate::mtc::Message;
+use crate::time::{Label, Position, Rate, UserBits};
 
 /// Input channels that have a meter.
 pub const METERED_CHANNELS: usize = 64;
@@ -22,8 +24,27 @@ pub enum Command {
         /// When the code is to be at `position`, on the streams' clock. `None` is the next sample.
         at: Option<Duration>,
     },
-    /// Stop what `Start` started.
+    /// As `Start`, but keep in step with the streams' clock, and not with the output's samples.
+    /// That is for the time of day, which a sample clock would drift from.
+    Follow {
+        /// Where the code is to be at `at`.
+        position: Position,
+        /// A time on the streams' clock.
+        at: Duration,
+    },
+    /// Stop what `Start` or `Follow` started.
     Stop,
+    /// In [`Mode::Jam`](super::Mode::Jam), jam again. The old jam runs on until there is code.
+    Jam,
+    /// Go on with the jam of an earlier engine on the same streams' clock.
+    Resume(Jammed),
+    /// Take MIDI Time Code, if that is the [`Source`](super::Source).
+    Midi {
+        /// The message.
+        message: Message,
+        /// When it arrived, on the streams' clock.
+        at: Duration,
+    },
 }
 
 /// News from an audio thread.
@@ -35,6 +56,28 @@ pub enum Report {
     Input(InputStatus),
     /// The state of the output, a hundred times a second.
     Output(OutputStatus),
+    /// Something for the log.
+    Fault {
+        /// What it is.
+        fault: Fault,
+        /// How long before this report it happened.
+        age: Duration,
+    },
+}
+
+/// Time code for a carrier other than audio. See [`Sender::signals`](super::Sender::signals).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Signal {
+    /// MIDI Time Code to send.
+    Midi(Message),
+    /// A frame begins. At shuttle speed only some are given.
+    Frame {
+        /// Its label.
+        label: Label,
+        /// Its rate, which is never one of frame pairs.
+        rate: Rate,
+    },
 }
 
 /// What the [`Listener`](super::Listener) hears.
@@ -43,6 +86,14 @@ pub enum Report {
 pub struct InputStatus {
     /// The incoming code.
     pub reading: Reading,
+    /// The input sample that `reading` is for, counted from the engine's first.
+    pub sample: u64,
+    /// When that sample passed the connector, on the streams' clock, if the wrapper has one.
+    pub at: Option<Duration>,
+    /// The jam, once one is taken.
+    pub jam: Option<JamStatus>,
+    /// Late and lost callbacks.
+    pub stumbles: Stumbles,
     /// The channel being read, from 0, if one is set or code has been found.
     pub channel: Option<usize>,
     /// Each channel's largest magnitude since the last status. Full scale is 1.
@@ -55,7 +106,9 @@ pub struct InputStatus {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct OutputStatus {
-    /// Whether code is going out.
+    /// Whether the output's time is running, which is all that MIDI Time Code needs.
+    pub running: bool,
+    /// Whether LTC is going out.
     pub sending: bool,
     /// Where the code is, or where it stopped.
     pub position: Position,
@@ -63,6 +116,12 @@ pub struct OutputStatus {
     pub at: Option<Duration>,
     /// The rate being sent.
     pub rate: Rate,
+    /// The user bits being sent, and their flags.
+    pub user_bits: (UserBits, Flags),
+    /// The incoming time less the host's timeline, while both run.
+    pub timeline_offset: Option<Position>,
+    /// Late and lost callbacks.
+    pub stumbles: Stumbles,
     /// Reports lost so far to a full ring.
     pub dropped_reports: u64,
 }
@@ -70,6 +129,11 @@ pub struct OutputStatus {
 /// What the listening half tells the sending half.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Heard {
+    /// The sample from which this holds, where both halves count the same samples. Otherwise 0.
+    pub from: u64,
     pub channel: Option<usize>,
     pub rate: Option<Rate>,
+    /// Where the incoming code and the jam are going, on the streams' clock.
+    pub chased: Option<Course>,
+    pub jammed: Option<Course>,
 }

@@ -21,22 +21,29 @@
 //! assert!(remote.reports().any(locked));
 //! ```
 
+mod follower;
+mod hearing;
+mod jam;
 mod listener;
 mod message;
+mod playhead;
 mod remote;
 mod ring;
 mod sender;
 mod settings;
+mod timebase;
 
+pub use jam::{JamStatus, Jammed};
 pub use listener::Listener;
-pub use message::{Command, InputStatus, METERED_CHANNELS, OutputStatus, Report};
+pub use message::{Command, InputStatus, METERED_CHANNELS, OutputStatus, Report, Signal};
 pub use remote::Remote;
 pub use sender::{Sender, Timing};
-pub use settings::{Layout, Mode, Settings};
+pub use settings::{Layout, Mode, Settings, Source};
+pub use timebase::Stumbles;
 
 /// Statuses that each half reports in a second.
 const REPORTS_PER_SECOND: u32 = 100;
-const COMMAND_CAPACITY: usize = 64;
+const COMMAND_CAPACITY: usize = 128;
 const REPORT_CAPACITY: usize = 256;
 
 /// Builds an engine. All that it will ever allocate is allocated here.
@@ -46,8 +53,9 @@ pub fn new(layout: Layout, settings: Settings) -> (Listener, Sender, Remote) {
     let (listener_reports, from_listener) = ring::new(REPORT_CAPACITY);
     let (sender_reports, from_sender) = ring::new(REPORT_CAPACITY);
     let (heard_out, heard_in) = ring::new(REPORT_CAPACITY);
+    let hearing = hearing::Hearing::new(layout.input_rate, listener_reports, heard_out);
     (
-        Listener::new(layout, settings, listener_commands, listener_reports, heard_out),
+        Listener::new(layout, settings, listener_commands, hearing),
         Sender::new(layout, settings, sender_commands, sender_reports, heard_in),
         Remote { to_listener, to_sender, from_listener, from_sender },
     )

@@ -36,4 +36,8 @@ impl<T> Inbox<T> {
     pub fn pop(&mut self) -> Option<T> {
         self.0.try_pop()
     }
+
+    pub fn peek(&self) -> Option<&T> {
+        self.0.try_peek()
+    }
 }

@@ -1,12 +1,19 @@
+use std::ops::Range;
 use std::time::Duration;
 
 use super::message::Heard;
+use super::playhead::Playhead;
 use super::ring::{Inbox, Outbox};
-use super::{Command, Layout, Mode, OutputStatus, REPORTS_PER_SECOND, Report, Settings};
-use crate::ltc::Generator;
-use crate::time::{Position, Rate};
+use super::timebase::Timebase;
+use super::{Command, Layout, Mode, OutputStatus, REPORTS_PER_SECOND, Report, Settings, Signal};
+use crate::chase::{Fault, FaultKind};
+use crate::mtc::Encoder;
+use crate::time::Position;
 
-const DEFAULT_RATE: Rate = Rate::Fps25;
+/// The generator is steered whenever the count of samples is a multiple of this.
+const STEERING_INTERVAL: u64 = 256;
+/// Signals kept for one block: those of seven seconds at play speed.
+const SIGNALS: usize = 1024;
 
 /// Where a block of output stands in time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,16 +37,16 @@ pub enum Timing {
 pub struct Sender {
     sample_rate: u32,
     settings: Settings,
-    generator: Generator,
+    playhead: Playhead,
+    timebase: Timebase,
+    encoder: Encoder,
+    signals: Vec<(usize, Signal)>,
     commands: Inbox<Command>,
     reports: Outbox<Report>,
     from_listener: Inbox<Heard>,
     heard: Heard,
-    start: Option<(Position, Option<Duration>)>,
-    started: bool,
-    /// The timeline's origin, and the sample on it that the generator stands at.
-    on_timeline: Option<(Position, i64)>,
-    until_report: usize,
+    elapsed: u64,
+    next_report: u64,
 }
 
 impl Sender {
@@ -53,15 +60,16 @@ impl Sender {
         let mut sender = Sender {
             sample_rate: layout.output_rate.max(1),
             settings,
-            generator: Generator::new(layout.output_rate, DEFAULT_RATE),
+            playhead: Playhead::new(layout.output_rate),
+            timebase: Timebase::new(layout.output_rate),
+            encoder: Encoder::default(),
+            signals: Vec::with_capacity(SIGNALS),
             commands,
             reports,
             from_listener,
             heard: Heard::default(),
-            start: None,
-            started: false,
-            on_timeline: None,
-            until_report: 0,
+            elapsed: 0,
+            next_report: 0,
         };
         sender.apply(&settings);
         sender
@@ -69,94 +77,150 @@ impl Sender {
 
     /// Replaces the settings, for a wrapper that learns of them on the audio thread.
     pub fn apply(&mut self, settings: &Settings) {
+        if (settings.mode, settings.source) != (self.settings.mode, self.settings.source) {
+            self.playhead.let_go();
+        }
         self.settings = *settings;
-        self.generator.set_level_db(settings.level_db);
-        self.generator.set_rise(settings.rise);
-        self.generator.set_user_bits(settings.user_bits, settings.flags);
+        self.playhead.generator.set_level_db(settings.level_db);
+        self.playhead.generator.set_rise(settings.rise);
     }
 
     /// Writes into the first `length` samples of `channels`, in place.
     ///
-    /// A channel that neither carries code nor is muted is not touched.
+    /// A channel that neither carries code nor is muted is not touched. With no channels at all,
+    /// this still keeps time for [`signals`](Self::signals).
     pub fn process<C: AsMut<[f32]>>(&mut self, channels: &mut [C], length: usize, timing: Timing) {
-        self.take_messages();
-        self.generator.set_rate(self.settings.rate.or(self.heard.rate).unwrap_or(DEFAULT_RATE));
-        let generates = self.settings.mode == Mode::Generate;
-        let running = match timing {
-            Timing::Host { playing_at } => generates && self.follow_timeline(playing_at, length),
-            Timing::Device { at } => generates && self.run_from_start(at),
-        };
-        if !generates {
-            self.on_timeline = None;
+        self.signals.clear();
+        self.obey();
+        if let Timing::Device { at } = timing {
+            self.keep_time(at);
         }
+        self.hear();
+        self.playhead.begin_block(&self.settings, &self.heard, timing, length);
 
-        if let Some(muted) = self.heard.channel.filter(|_| self.settings.mute_code) {
-            block(channels, muted, length).unwrap_or_default().fill(0.0);
-        }
-        let out = block(channels, self.settings.output, length).filter(|_| generates);
-        self.report(running && out.is_some(), timing, length);
-        match out {
-            Some(out) if running => self.generator.fill(out),
-            Some(out) => out.fill(0.0),
-            None if running => self.generator.skip(length as u32),
-            None => {}
+        let mut from = 0;
+        while from < length {
+            self.hear();
+            if self.elapsed.is_multiple_of(STEERING_INTERVAL) {
+                self.playhead.steer(&self.settings, &self.heard, &self.timebase, self.elapsed);
+            }
+            if from == 0 && self.elapsed >= self.next_report {
+                self.report(timing, self.settings.output < channels.len());
+            }
+            let next_news =
+                self.from_listener.peek().map_or(u64::MAX, |heard| heard.from.max(self.elapsed + 1));
+            let until = (self.elapsed + 1).next_multiple_of(STEERING_INTERVAL).min(next_news);
+            let to = length.min(from + (until - self.elapsed) as usize);
+            self.signal(from..to);
+            self.write(channels, from..to);
+            self.elapsed += (to - from) as u64;
+            from = to;
         }
     }
 
-    fn take_messages(&mut self) {
+    /// The MIDI Time Code and the frames of the last block, each with its sample in that block.
+    ///
+    /// They carry the time that is being sent, or in [`Mode::Read`] the time that is being read.
+    pub fn signals(&self) -> &[(usize, Signal)] {
+        &self.signals
+    }
+
+    fn obey(&mut self) {
         while let Some(command) = self.commands.pop() {
             match command {
                 Command::Apply(settings) => self.apply(&settings),
-                Command::Start { position, at } => (self.start, self.started) = (Some((position, at)), true),
-                Command::Stop => self.started = false,
+                // The listener will say the same, if it has a stream to run on.
+                Command::Resume(jammed) => self.heard.jammed = Some(jammed.course),
+                command => self.playhead.obey(command),
             }
         }
-        while let Some(heard) = self.from_listener.pop() {
-            self.heard = heard;
+    }
+
+    fn hear(&mut self) {
+        while self.from_listener.peek().is_some_and(|heard| heard.from <= self.elapsed) {
+            self.heard = self.from_listener.pop().unwrap_or(self.heard);
         }
     }
 
-    /// Returns whether the code runs.
-    fn follow_timeline(&mut self, playing_at: Option<i64>, length: usize) -> bool {
-        let rate = self.generator.rate();
-        let origin = self.settings.start.nearest(rate).position(rate);
-        let stands_at = self.on_timeline.map_or(0, |(_, sample)| sample);
-        let sample = playing_at.unwrap_or(stands_at);
-        self.generator.set_speed(1.0);
-        if self.on_timeline != Some((origin, sample)) {
-            self.generator.locate(origin + Position::from_samples(sample, self.sample_rate));
+    fn keep_time(&mut self, at: Duration) {
+        if let Some(seconds) = self.timebase.observe(self.elapsed, at.as_secs_f64()) {
+            self.playhead.make_up(seconds);
+            let generator = &self.playhead.generator;
+            let fault = Fault {
+                kind: FaultKind::Overrun { output: true, seconds },
+                label: (self.playhead.speed != 0.0).then(|| generator.position().label(generator.rate())),
+                sample: self.elapsed as f64,
+            };
+            self.reports.push(Report::Fault { fault, age: Duration::ZERO });
         }
-        let running = playing_at.is_some() || self.settings.free_run;
-        self.on_timeline = Some((origin, sample.saturating_add(if running { length as i64 } else { 0 })));
-        running
     }
 
-    /// Returns whether the code runs.
-    fn run_from_start(&mut self, now: Duration) -> bool {
-        if let Some((position, at)) = self.start.take() {
-            let late = at.map_or(0.0, |at| now.as_secs_f64() - at.as_secs_f64());
-            self.generator.locate(position + Position::from_seconds(late * self.settings.speed));
+    fn signal(&mut self, span: Range<usize>) {
+        let (position, rate) = (self.playhead.generator.position(), self.playhead.generator.rate());
+        let mut emit = |offset: usize, signal| {
+            self.signals.extend((self.signals.len() < SIGNALS).then_some((span.start + offset, signal)));
+        };
+        if self.playhead.speed == 0.0 {
+            return self.encoder.stop(position, rate, &mut emit);
         }
-        self.generator.set_speed(self.settings.speed);
-        self.started
+        if std::mem::take(&mut self.playhead.was_cut) {
+            self.encoder.locate();
+        }
+        self.encoder.advance(
+            (position, self.playhead.speed, rate),
+            (span.len(), self.sample_rate),
+            &mut emit,
+        );
     }
 
-    fn report(&mut self, sending: bool, timing: Timing, length: usize) {
-        if self.until_report == 0 {
-            self.until_report = (self.sample_rate / REPORTS_PER_SECOND) as usize;
-            let rate = self.generator.rate();
-            self.reports.push(Report::Output(OutputStatus {
-                sending,
-                position: self.generator.position().wrapped(rate),
-                at: if let Timing::Device { at } = timing { Some(at) } else { None },
-                rate,
-                dropped_reports: self.reports.dropped(),
-            }));
+    fn sends_ltc(&self) -> bool {
+        self.settings.mode != Mode::Read && self.settings.send_ltc
+    }
+
+    fn write<C: AsMut<[f32]>>(&mut self, channels: &mut [C], span: Range<usize>) {
+        if let Some(muted) = self.heard.channel.filter(|_| self.settings.mute_code) {
+            block(channels, muted, &span).fill(0.0);
         }
-        self.until_report = self.until_report.saturating_sub(length);
+        let out = if self.sends_ltc() { block(channels, self.settings.output, &span) } else { &mut [] };
+        let playhead = &mut self.playhead;
+        if playhead.speed == 0.0 {
+            out.fill(0.0);
+        } else if out.is_empty() {
+            playhead.generator.skip(span.len() as u32);
+        } else {
+            playhead.generator.fill(out);
+            out[..playhead.hush.min(span.len())].fill(0.0);
+        }
+        playhead.hush = playhead.hush.saturating_sub(span.len());
+    }
+
+    fn report(&mut self, timing: Timing, has_channel: bool) {
+        self.next_report = self.elapsed + u64::from(self.sample_rate / REPORTS_PER_SECOND);
+        let time = self.timebase.clock_time(self.timebase.own_time(self.elapsed));
+        let (rate, running) = (self.playhead.generator.rate(), self.playhead.speed != 0.0);
+        let (at, timeline) = match timing {
+            Timing::Device { .. } => (Duration::try_from_secs_f64(time).ok(), None),
+            Timing::Host { playing_at } => (None, playing_at),
+        };
+        let chased = self.heard.chased.filter(|course| time < course.until);
+        self.reports.push(Report::Output(OutputStatus {
+            running,
+            sending: running && has_channel && self.sends_ltc(),
+            position: self.playhead.generator.position().wrapped(rate),
+            at,
+            rate,
+            user_bits: self.playhead.user_bits,
+            timeline_offset: chased.zip(timeline).map(|(course, sample)| {
+                (course.position_at(time) - Position::from_samples(sample, self.sample_rate))
+                    .wrapped(course.rate)
+            }),
+            stumbles: self.timebase.stumbles,
+            dropped_reports: self.reports.dropped(),
+        }));
     }
 }
 
-fn block<C: AsMut<[f32]>>(channels: &mut [C], channel: usize, length: usize) -> Option<&mut [f32]> {
-    channels.get_mut(channel)?.as_mut().get_mut(..length)
+/// Part of a channel, or nothing if there is no such channel.
+fn block<'a, C: AsMut<[f32]>>(channels: &'a mut [C], channel: usize, span: &Range<usize>) -> &'a mut [f32] {
+    channels.get_mut(channel).and_then(|samples| samples.as_mut().get_mut(span.clone())).unwrap_or_default()
 }

@@ -1,5 +1,8 @@
+use std::time::Duration;
+
+use crate::chase::Clock;
 use crate::ltc::{Flags, Generator, Rise};
-use crate::time::{Label, Rate, UserBits};
+use crate::time::{Label, Position, Rate, UserBits};
 
 /// What an engine is built for. A change of layout needs a new engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +32,21 @@ pub enum Mode {
     Read,
     /// Code from the host's timeline, or from [`Command::Start`](super::Command::Start).
     Generate,
+    /// Clean code, in phase with the input.
+    Regenerate,
+    /// Code that is set from the input once, and then runs free.
+    Jam,
+}
+
+/// What the engine listens to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Source {
+    /// LTC on an audio channel.
+    #[default]
+    Ltc,
+    /// MIDI Time Code, given in [`Command::Midi`](super::Command::Midi).
+    Mtc,
 }
 
 /// All that the user sets. Channels count from 0.
@@ -37,16 +55,29 @@ pub enum Mode {
 pub struct Settings {
     /// What to send.
     pub mode: Mode,
+    /// What to listen to.
+    pub source: Source,
+    /// How long the clock runs on when the code stops. [`Duration::MAX`] is for ever.
+    pub freewheel: Duration,
+    /// Whether LTC goes out, in the modes that make it. MIDI Time Code does not depend on this.
+    pub send_ltc: bool,
     /// The channel to read, or `None` to find it.
     pub input: Option<usize>,
     /// The channel that code replaces.
     pub output: usize,
     /// The rate to send, or `None` for the last rate read, and 25 before any.
     ///
-    /// A rate of frame pairs also sets how code on its carrier is shown.
+    /// A rate of frame pairs also sets how code on its carrier is shown, and a pulled-down rate how
+    /// MIDI Time Code is taken.
     pub rate: Option<Rate>,
     /// The label at the zero of the host's timeline.
     pub start: Label,
+    /// What is added to the incoming time when regenerating or jammed.
+    pub offset: Position,
+    /// How much earlier to send, in every mode: for latency that no one reports.
+    pub trim: Position,
+    /// Whether regenerated or jammed code has the incoming user bits, and not `user_bits`.
+    pub pass_user_bits: bool,
     /// Whether to keep sending while the host is stopped.
     pub free_run: bool,
     /// Speed after [`Command::Start`](super::Command::Start). Negative is reverse.
@@ -67,10 +98,16 @@ impl Default for Settings {
     fn default() -> Settings {
         Settings {
             mode: Mode::Read,
+            source: Source::Ltc,
+            freewheel: Clock::DEFAULT_FREEWHEEL,
+            send_ltc: true,
             input: None,
             output: 0,
             rate: None,
             start: Label::default(),
+            offset: Position::ZERO,
+            trim: Position::ZERO,
+            pass_user_bits: true,
             free_run: false,
             speed: 1.0,
             level_db: Generator::DEFAULT_LEVEL_DB,

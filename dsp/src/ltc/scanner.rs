@@ -55,13 +55,13 @@ impl Scanner {
 
     /// Reads the first `length` samples of each channel.
     ///
-    /// `on_frame` gets each frame and the count of samples that had been read when it became known.
+    /// `on_frame` gets each frame, the count of samples read when it became known, and its channel.
     /// A channel that is missing or short is read as silence.
     pub fn read<C: AsRef<[f32]>>(
         &mut self,
         channels: &[C],
         length: usize,
-        mut on_frame: impl FnMut(Frame, u64),
+        mut on_frame: impl FnMut(Frame, u64, usize),
     ) {
         for from in (0..length).step_by(PIECE) {
             let to = length.min(from + PIECE);
@@ -79,7 +79,7 @@ impl Scanner {
             for index in 0..self.found.len() {
                 let (known_at, channel, frame) = self.found[index];
                 if self.takes(channel, &frame) {
-                    on_frame(frame, known_at);
+                    on_frame(frame, known_at, channel);
                 }
             }
             self.found.clear();

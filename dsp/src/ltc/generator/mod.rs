@@ -140,6 +140,11 @@ impl Generator {
         self.playing = None;
     }
 
+    /// The speed, as a multiple of play speed.
+    pub fn speed(&self) -> f64 {
+        self.speed as f64 / UNIT_SPEED as f64
+    }
+
     /// Sets the speed, up to 64 times play speed. Negative is reverse. Below 0.0001 is silent.
     pub fn set_speed(&mut self, speed: f64) {
         let speed = if speed.abs() >= MIN_SPEED { speed.clamp(-MAX_SPEED, MAX_SPEED) } else { 0.0 };

@@ -1,0 +1,225 @@
+use std::time::Duration;
+
+use super::Course;
+use super::lock::{Lock, Precision};
+use crate::ltc::Frame;
+use crate::time::{Label, Position, Rate};
+
+/// A frame is overdue this many frame lengths after the last one ended. One may be held or lost.
+const OVERDUE_FRAMES: f64 = 2.25;
+/// Code that is further from the clock than this many frames has jumped.
+const JUMP_FRAMES: f64 = 0.5;
+/// A source that rounds its edges to whole samples wanders by one, and may have a coarser clock.
+const LTC_TOLERANCE: f64 = 45e-6;
+const MIDI_PRECISION: Precision = Precision { tolerance: 5e-3, jitter: 1e-3 };
+/// Seconds of steady code before its drift is worth showing.
+const DRIFT_SECONDS: f64 = 1.0;
+/// Further from play speed than this is varispeed, not drift.
+const LARGEST_DRIFT: f64 = 0.005;
+
+/// How far the time shown can be trusted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum State {
+    /// There is no code. A label, if any, is the last that was read.
+    #[default]
+    NoSignal,
+    /// Code has arrived, and is not yet seen to count.
+    Locking,
+    /// Code is being read.
+    Locked,
+    /// Code has stopped, and the clock runs on.
+    Freewheel,
+}
+
+/// What the clock shows at one sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// How far it can be trusted.
+    pub state: State,
+    /// The frame now passing, or the last one read if the clock has stopped.
+    pub label: Option<Label>,
+    /// The rate that `label` counts at.
+    pub rate: Option<Rate>,
+    /// Where the code is, if the clock is locked or freewheeling.
+    pub position: Option<Position>,
+    /// Speed as a multiple of play speed. Negative is reverse, and zero is stopped.
+    pub speed: f64,
+    /// How much faster than its rate the source runs, by the input's sample clock, in parts per
+    /// million. `None` until it has run steadily for a second, near play speed.
+    pub drift_ppm: Option<f64>,
+    /// The last frame really read.
+    pub frame: Option<Frame>,
+}
+
+/// Follows frames from a reader, and gives the position at any sample.
+///
+/// One frame never moves it: a jump takes two that follow each other. No method allocates, locks or
+/// panics.
+#[derive(Clone, Debug)]
+pub struct Clock {
+    sample_rate: f64,
+    precision: Precision,
+    freewheel: f64,
+    wanted_rate: Option<Rate>,
+    last: Option<Frame>,
+    lock: Option<Lock>,
+    /// Frames in a row that did not fit the lock, and that had the label of the one before.
+    misfits: u32,
+    repeats: u32,
+    runs: u32,
+}
+
+impl Clock {
+    /// How long a new clock runs on when the code stops.
+    pub const DEFAULT_FREEWHEEL: Duration = Duration::from_secs(1);
+
+    /// A clock that has seen no code.
+    pub fn new(sample_rate: u32) -> Clock {
+        let sample_rate = f64::from(sample_rate.max(1));
+        Clock {
+            sample_rate,
+            precision: Precision { tolerance: LTC_TOLERANCE.max(1.5 / sample_rate), jitter: 0.0 },
+            freewheel: Self::DEFAULT_FREEWHEEL.as_secs_f64(),
+            wanted_rate: None,
+            last: None,
+            lock: None,
+            misfits: 0,
+            repeats: 0,
+            runs: 0,
+        }
+    }
+
+    /// A clock for frames that were timed by the arrival of MIDI messages.
+    pub(crate) fn for_midi(sample_rate: u32) -> Clock {
+        Clock { precision: MIDI_PRECISION, ..Clock::new(sample_rate) }
+    }
+
+    /// Shows code as frame pairs, if `rate` is one of those and the code is on its carrier.
+    pub fn set_rate(&mut self, rate: Option<Rate>) {
+        self.wanted_rate = rate;
+    }
+
+    /// Sets how long the clock runs on when the code stops. [`Duration::MAX`] is for ever.
+    pub fn set_freewheel(&mut self, freewheel: Duration) {
+        self.freewheel = freewheel.as_secs_f64();
+    }
+
+    /// Takes the next frame.
+    pub fn observe(&mut self, frame: &Frame) {
+        let previous = self.last.replace(*frame);
+        let is_repeat =
+            previous.is_some_and(|last| last.label == frame.label && frame.start < self.overdue(&last));
+        self.repeats = if is_repeat { self.repeats.saturating_add(1) } else { 0 };
+        if self.is_paused() || self.course().is_some_and(|course| frame.end / self.sample_rate > course.until)
+        {
+            self.lock = None;
+        }
+        match &mut self.lock {
+            Some(lock) if lock.fits(frame) => {
+                self.misfits = 0;
+                lock.take(frame);
+            }
+            _ => {
+                self.misfits = self.misfits.saturating_add(1);
+                let is_borne_out = self.lock.is_none() || self.misfits > 1;
+                if is_borne_out && previous.is_some_and(|previous| frame.follows(&previous)) {
+                    self.relock(frame);
+                }
+            }
+        }
+    }
+
+    /// Stops at `frame`, as when the source says that it has located there.
+    pub(crate) fn park(&mut self, frame: &Frame) {
+        (self.last, self.lock, self.repeats) = (Some(*frame), None, 0);
+    }
+
+    fn relock(&mut self, frame: &Frame) {
+        let mut position = frame.position_at_start(frame.rate);
+        let near = |lock: &&mut Lock| {
+            lock.rate() == frame.rate && lock.miss(frame).abs() * frame.rate.fps() < JUMP_FRAMES
+        };
+        match self.lock.as_mut().filter(near) {
+            // Only once in a row: a step at every frame is a change of speed.
+            Some(lock) if self.misfits == 2 && lock.keeps_pace(frame) => return lock.step_to(frame),
+            Some(lock) => {
+                let expected = lock.course().position_at(frame.start / self.sample_rate);
+                position = expected + position.wrapping_sub(expected, frame.rate);
+            }
+            None => self.runs = self.runs.wrapping_add(1),
+        }
+        self.lock = Some(Lock::new(frame, position, self.runs, self.precision, self.sample_rate));
+    }
+
+    /// Some sources send one frame over and over while they stand still.
+    fn is_paused(&self) -> bool {
+        self.repeats >= 2
+    }
+
+    /// The sample at which the frame after `frame` is overdue.
+    fn overdue(&self, frame: &Frame) -> f64 {
+        frame.end + OVERDUE_FRAMES * (frame.end - frame.start)
+    }
+
+    /// Where the code is going. Its times are the input's samples, in seconds.
+    pub(crate) fn course(&self) -> Option<Course> {
+        let lock = self.lock.as_ref()?;
+        Some(Course { until: self.overdue(&lock.frame) / self.sample_rate + self.freewheel, ..lock.course() })
+    }
+
+    /// The same for the long run, with the seconds of code behind it, if the source is at play.
+    pub(crate) fn long_course(&self) -> Option<(Course, f64)> {
+        let lock = self.lock.as_ref()?;
+        Some((lock.long_course(), lock.steady_seconds))
+            .filter(|(course, _)| (course.speed - 1.0).abs() < LARGEST_DRIFT)
+    }
+
+    /// The rate of the last frame.
+    pub(crate) fn rate(&self) -> Option<Rate> {
+        self.last.map(|frame| frame.rate)
+    }
+
+    /// What the clock shows at `sample`.
+    pub fn reading(&self, sample: f64) -> Reading {
+        self.reading_as_of(sample, sample)
+    }
+
+    /// The same, when frames have been looked for only up to sample `read_to`.
+    pub(crate) fn reading_as_of(&self, sample: f64, read_to: f64) -> Reading {
+        let Some(frame) = self.last else { return Reading::default() };
+        let shown = |rate: Rate| self.wanted_rate.filter(|wanted| wanted.carrier() == rate).unwrap_or(rate);
+        let holds = |course: &Course| read_to / self.sample_rate < course.until;
+        if let Some((lock, course)) = self.lock.as_ref().zip(self.course().filter(holds)) {
+            let (rate, position) = (shown(course.rate), course.position_at(sample / self.sample_rate));
+            let drift = self.long_course().filter(|&(_, seconds)| seconds >= DRIFT_SECONDS);
+            return Reading {
+                state: if read_to < self.overdue(&lock.frame) { State::Locked } else { State::Freewheel },
+                label: Some(position.label(rate)),
+                rate: Some(rate),
+                position: Some(position.wrapped(rate)),
+                speed: course.speed,
+                drift_ppm: drift.map(|(course, _)| (course.speed - 1.0) * 1e6),
+                frame: Some(lock.frame),
+            };
+        }
+
+        let rate = shown(frame.rate);
+        let label =
+            if rate == frame.rate { frame.label } else { frame.label.position(frame.rate).label(rate) };
+        let state = match read_to < self.overdue(&frame) {
+            true if self.is_paused() => State::Locked,
+            true => State::Locking,
+            false => State::NoSignal,
+        };
+        let position = (state == State::Locked).then(|| label.position(rate));
+        Reading {
+            state,
+            label: Some(label),
+            rate: Some(rate),
+            position,
+            frame: Some(frame),
+            ..Reading::default()
+        }
+    }
+}
