@@ -69,7 +69,8 @@ impl Demodulator {
         heard: &Cells,
         expected: Option<Word>,
     ) -> Slot {
-        let review = self.frames_read.is_multiple_of(REVIEW_INTERVAL);
+        // The first frame may have a cut in it, and what it teaches must not last.
+        let review = self.frames_read < 3 || self.frames_read.is_multiple_of(REVIEW_INTERVAL);
         let mut slopes = Slopes::new(simd, heard);
         let mut soft = Soft::new(simd, slopes.filter(simd, &self.weights));
         let levelled = if soft.variance > SETTLED { heard.levelled() } else { None };

@@ -46,7 +46,7 @@ impl Track {
             cells: Cells::EMPTY,
             filled: 0,
             demodulator: Demodulator::new(sighting.direction, sighting.shape),
-            is_young: false,
+            is_young: true,
             misses: 0,
         };
 
@@ -58,6 +58,12 @@ impl Track {
             if cells.walk(history, &mut back, groups, gain) < groups.len() {
                 break;
             }
+            if backlog.is_empty() {
+                // Only the sync word is trusted to start from: the frame before it may hold a cut.
+                track.cells = cells.clone();
+                track.clock.coast(1);
+                track.begin_frame();
+            }
             if Demodulator::sees_code(history, &cells) {
                 cells.retrace(history, gain);
             } else if backlog.is_empty() && sighting.direction == Direction::Forward {
@@ -65,9 +71,6 @@ impl Track {
             }
             let slot = track.demodulator.read(history, &cells, None);
             let is_last = slot.grade == Grade::Empty || slot.middle() < floor;
-            if backlog.is_empty() {
-                track.go_on_from(&cells, slot.grade);
-            }
             backlog.push(slot);
             if is_last {
                 break;
@@ -75,20 +78,6 @@ impl Track {
             cells.carry(0, LAST);
         }
         Some(track)
-    }
-
-    /// Starts after the slot in `cells`. A frame there settles the clock; silence would upset it.
-    fn go_on_from(&mut self, cells: &Cells, grade: Grade) {
-        if grade == Grade::Empty {
-            self.clock.coast(1);
-            self.is_young = true;
-        } else {
-            let period = (cells.centres[3] - cells.centres[1]) / (2 * GROUP) as f64;
-            self.clock = BitClock::new(cells.centres[1], period);
-            cells.centres[1..].iter().for_each(|&centre| self.clock.advance(centre));
-        }
-        self.cells = cells.clone();
-        self.begin_frame();
     }
 
     /// The length of a bit.
