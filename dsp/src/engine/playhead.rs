@@ -77,8 +77,15 @@ impl Playhead {
         self.let_go();
     }
 
-    /// Sets the generator for a block in [`Mode::Generate`], unless a course is being followed.
-    pub fn begin_block(&mut self, settings: &Settings, heard: &Heard, timing: Timing, length: usize) {
+    /// Sets the generator for a block at `time` in [`Mode::Generate`], unless it follows a course.
+    pub fn begin_block(
+        &mut self,
+        settings: &Settings,
+        heard: &Heard,
+        timing: Timing,
+        time: f64,
+        length: usize,
+    ) {
         if settings.mode != Mode::Generate {
             return;
         }
@@ -88,8 +95,8 @@ impl Playhead {
         );
         match (timing, self.started) {
             (Timing::Host { playing_at }, _) => self.follow_timeline(settings, playing_at, length),
-            (Timing::Device { at: now }, Started::Pending { position, at }) => {
-                let late = at.map_or(0.0, |at| now.as_secs_f64() - at.as_secs_f64());
+            (Timing::Device { .. }, Started::Pending { position, at }) => {
+                let late = at.map_or(0.0, |at| time - at.as_secs_f64());
                 self.generator.locate(position + Position::from_seconds(late * settings.speed));
                 (self.started, self.was_cut) = (Started::Running, true);
                 self.set_speed(settings.speed);
@@ -117,7 +124,7 @@ impl Playhead {
             (Mode::Regenerate, _) => (heard.chased, settings.offset),
             (Mode::Jam, _) => (heard.jammed, settings.offset),
         };
-        let time = timebase.clock_time(timebase.own_time(count));
+        let time = timebase.time_of(count);
         let Some(course) = course.filter(|course| time < course.until) else { return self.let_go() };
         if settings.mode != Mode::Generate {
             let own = (settings.user_bits, settings.flags);

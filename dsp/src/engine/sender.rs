@@ -96,12 +96,16 @@ impl Sender {
             self.keep_time(at);
         }
         self.hear();
-        self.playhead.begin_block(&self.settings, &self.heard, timing, length);
+        let is_ready = !self.timebase.is_starting(self.elapsed);
+        if is_ready {
+            let time = self.timebase.time_of(self.elapsed);
+            self.playhead.begin_block(&self.settings, &self.heard, timing, time, length);
+        }
 
         let mut from = 0;
         while from < length {
             self.hear();
-            if self.elapsed.is_multiple_of(STEERING_INTERVAL) {
+            if is_ready && self.elapsed.is_multiple_of(STEERING_INTERVAL) {
                 self.playhead.steer(&self.settings, &self.heard, &self.timebase, self.elapsed);
             }
             if from == 0 && self.elapsed >= self.next_report {
@@ -196,7 +200,7 @@ impl Sender {
 
     fn report(&mut self, timing: Timing, has_channel: bool) {
         self.next_report = self.elapsed + u64::from(self.sample_rate / REPORTS_PER_SECOND);
-        let time = self.timebase.clock_time(self.timebase.own_time(self.elapsed));
+        let time = self.timebase.time_of(self.elapsed);
         let (rate, running) = (self.playhead.generator.rate(), self.playhead.speed != 0.0);
         let (at, timeline) = match timing {
             Timing::Device { .. } => (Duration::try_from_secs_f64(time).ok(), None),

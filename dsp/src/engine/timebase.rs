@@ -18,7 +18,7 @@ const USUAL_MISSES: f64 = 5.0;
 /// A stream that is only late catches up within this many seconds of real time.
 const CATCH_UP_SECONDS: f64 = 0.15;
 /// A stream takes this long to fill its buffers, and until then its timestamps mean little.
-const START_SECONDS: f64 = 0.5;
+const START_SECONDS: f64 = 0.25;
 
 /// A stream's troubles so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,7 +79,7 @@ impl Timebase {
         self.usual_miss +=
             (miss.abs().min(limit) - self.usual_miss) * if own < START_SECONDS { 0.1 } else { 0.005 };
         if miss.abs() < limit {
-            self.stumbles.late += u64::from(self.doubt.take().is_some() && own > START_SECONDS);
+            self.stumbles.late += u64::from(self.doubt.take().is_some());
             self.pending = (self.pending.0 + miss, self.pending.1 + 1);
             if own >= self.next_point {
                 let (sum, number) = std::mem::take(&mut self.pending);
@@ -89,6 +89,10 @@ impl Timebase {
             return None;
         }
 
+        if own < START_SECONDS {
+            self.restart_at(own, at - own);
+            return None;
+        }
         let doubt = self.doubt.get_or_insert(Doubt { since: at, callbacks: 0, least: miss });
         // A stream that is still gaining on the clock is still catching up.
         if miss.abs() < doubt.least.abs() - limit {
@@ -100,17 +104,34 @@ impl Timebase {
             return None;
         }
         let lost = doubt.least;
-        (self.doubt, self.pending) = (None, (0.0, 0));
         // Samples cannot be gained. Early timestamps mean that the latency reported has changed.
-        if lost < 0.0 || own < START_SECONDS {
+        if lost < 0.0 {
             let level = line.at(own) + lost;
-            line.allow_step();
-            line.add(own, level);
+            self.restart_at(own, level);
             return None;
         }
+        (self.doubt, self.pending) = (None, (0.0, 0));
         self.lost += lost * self.sample_rate;
         self.stumbles.lost += 1;
         Some(lost)
+    }
+
+    fn restart_at(&mut self, own: f64, level: f64) {
+        (self.doubt, self.pending) = (None, (0.0, 0));
+        if let Some(line) = &mut self.line {
+            line.allow_step();
+            line.add(own, level);
+        }
+    }
+
+    /// Whether sample `count` comes so soon after the start of a stream that its time is unsure.
+    pub fn is_starting(&self, count: u64) -> bool {
+        self.line.is_some() && self.own_time(count) < START_SECONDS
+    }
+
+    /// The clock at sample `count`.
+    pub fn time_of(&self, count: u64) -> f64 {
+        self.clock_time(self.own_time(count))
     }
 
     /// Whether the latest timestamps are out of line, and it is not yet known why.

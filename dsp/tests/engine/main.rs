@@ -1,0 +1,10 @@
+//! The engine, in a simulated plugin host and between simulated devices.
+
+mod chase;
+mod devices;
+mod faults;
+mod host;
+mod jam;
+mod midi;
+mod regenerate;
+mod support;
