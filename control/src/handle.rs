@@ -1,12 +1,15 @@
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use biphase_dsp::engine::{self, Layout, Listener, Sender, Settings};
+use biphase_dsp::mtc::Message;
 use biphase_dsp::time::Label;
 
-use crate::Status;
+use crate::board::Board;
+use crate::links::{Courier, Errand};
 use crate::worker::{Order, Worker};
+use crate::{Links, Notes, Status, Tap};
 
 /// Where a generator with no host starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,29 +26,37 @@ pub struct Control(Arc<Shared>);
 
 struct Shared {
     orders: crossbeam_channel::Sender<Order>,
-    status: Arc<Mutex<Status>>,
+    errands: crossbeam_channel::Sender<Errand>,
+    board: Arc<Board>,
     epoch: Instant,
-    thread: Option<JoinHandle<()>>,
+    threads: Vec<JoinHandle<()>>,
 }
 
 impl Default for Control {
     fn default() -> Control {
         let (orders, inbox) = crossbeam_channel::unbounded();
-        let (status, epoch) = (Arc::default(), Instant::now());
-        let worker = Worker::new(Arc::clone(&status), epoch);
-        let thread = Some(std::thread::spawn(move || worker.run(&inbox)));
-        Control(Arc::new(Shared { orders, status, epoch, thread }))
+        let (errands, to_do) = crossbeam_channel::unbounded();
+        let (board, epoch) = (Arc::<Board>::default(), Instant::now());
+        let worker = Worker::new(board.clone(), epoch);
+        let (couriers_board, to_worker) = (board.clone(), orders.clone());
+        let threads = vec![
+            std::thread::spawn(move || worker.run(&inbox)),
+            std::thread::spawn(move || Courier::run(couriers_board, epoch, to_worker, &to_do)),
+        ];
+        Control(Arc::new(Shared { orders, errands, board, epoch, threads }))
     }
 }
 
 impl Control {
     /// Builds an engine in place of the last one, and returns the halves for the audio threads.
     ///
-    /// A generator that was started carries on from where it would have been.
-    pub fn attach(&self, layout: Layout, settings: Settings) -> (Listener, Sender) {
+    /// A generator that was started, or a jam on timed streams, carries on from where it would have been.
+    pub fn attach(&self, layout: Layout, settings: Settings) -> (Listener, Sender, Tap) {
         let (listener, sender, remote) = engine::new(layout, settings);
         self.order(Order::Attach(Box::new(remote), settings));
-        (listener, sender)
+        let (tap, signals) = Tap::new(layout.output_rate, self.0.epoch);
+        self.errand(Errand::Attach(signals));
+        (listener, sender, tap)
     }
 
     /// Lets go of the engine.
@@ -68,14 +79,53 @@ impl Control {
         self.order(Order::Stop);
     }
 
-    /// Has the worker call `wake` whenever the status changes. `wake` must not hold a `Control`.
+    /// Jams again, from the next good code.
+    pub fn jam(&self) {
+        self.order(Order::Jam);
+    }
+
+    /// A way to give the engine MIDI Time Code that arrives other than by the links, with its time.
+    pub fn midi_receiver(&self) -> impl Fn(Message, Duration) + Send + use<> {
+        let orders = self.0.orders.clone();
+        move |message, at| _ = orders.send(Order::Midi(message, at))
+    }
+
+    /// Opens these MIDI ports and this address, and closes any others. It does not wait for that.
+    pub fn link(&self, links: Links) {
+        self.errand(Errand::Link(links));
+    }
+
+    /// Waits for the links to be opened, and says why one could not be.
+    pub fn check_links(&self) -> Result<(), String> {
+        let (answer, answered) = crossbeam_channel::bounded(1);
+        self.errand(Errand::Answer(answer));
+        let _ = answered.recv();
+        self.notes().link_fault.clone().map_or(Ok(()), Err)
+    }
+
+    /// Looks for the system's MIDI ports, which then appear in the notes.
+    pub fn find_midi_ports(&self) {
+        self.errand(Errand::FindPorts);
+    }
+
+    /// Adds a line to the log, at the time code now showing.
+    pub fn log(&self, kind: &'static str, text: String) {
+        self.0.board.log_now(kind, text);
+    }
+
+    /// The log, and the state of the links.
+    pub fn notes(&self) -> Arc<Notes> {
+        self.0.board.notes()
+    }
+
+    /// Has `wake` called whenever the status or the notes change. `wake` must not hold a `Control`.
     pub fn on_change(&self, wake: impl Fn() + Send + 'static) {
-        self.order(Order::Watch(Box::new(wake)));
+        self.0.board.watch(Box::new(wake));
     }
 
     /// The latest status.
     pub fn status(&self) -> Status {
-        *self.0.status.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.board.status()
     }
 
     /// The zero of the steady clock that both streams must give their times on.
@@ -88,6 +138,10 @@ impl Control {
         self.0.epoch.elapsed()
     }
 
+    fn errand(&self, errand: Errand) {
+        let _ = self.0.errands.send(errand);
+    }
+
     fn order(&self, order: Order) {
         // The worker lives as long as any handle, so there is always a receiver.
         let _ = self.0.orders.send(order);
@@ -95,10 +149,11 @@ impl Control {
 }
 
 impl Drop for Shared {
-    /// Waits for the worker, because a host may unload the plugin's code straight afterwards.
+    /// Waits for the threads, because a host may unload the plugin's code straight afterwards.
     fn drop(&mut self) {
         let _ = self.orders.send(Order::Quit);
-        if let Some(thread) = self.thread.take() {
+        let _ = self.errands.send(Errand::Quit);
+        for thread in self.threads.drain(..) {
             let _ = thread.join();
         }
     }

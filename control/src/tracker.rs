@@ -4,16 +4,20 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use biphase_dsp::chase::State;
-use biphase_dsp::engine::{InputStatus, OutputStatus, Report};
+use biphase_dsp::engine::{InputStatus, Jammed, OutputStatus, Report, Stumbles};
+
+use biphase_dsp::time::Position;
 
 use crate::status::Outgoing;
-use crate::{Status, View};
+use crate::{JamView, Status, View};
 
 /// A half that has been quiet for this long is not being run, and its last word no longer holds.
 const STALE: Duration = Duration::from_millis(600);
 const METER_INTERVAL: Duration = Duration::from_millis(100);
 /// No device is this late, so a report is shown by then whatever its stream says.
 const MAX_LATENCY: Duration = Duration::from_secs(4);
+/// The offset from the timeline is rounded to this part of a second.
+const OFFSET_STEPS: u32 = 240_000;
 
 #[derive(Default)]
 pub(crate) struct Tracker {
@@ -22,12 +26,19 @@ pub(crate) struct Tracker {
     /// Reports on audio that has not yet left the connector, and when it will.
     on_the_way: VecDeque<(OutputStatus, Duration)>,
     has_locked: bool,
+    /// Late and lost callbacks of earlier engines.
+    earlier: (u64, u64),
     rising_peak: f32,
     shown_peak: f32,
     meter_due: Duration,
 }
 
 impl Tracker {
+    /// Forgets an engine, all but its counts.
+    pub fn begin_again(&mut self) {
+        *self = Tracker { has_locked: self.has_locked, earlier: self.stumbles(), ..Tracker::default() };
+    }
+
     pub fn take(&mut self, report: Report, now: Duration) {
         match report {
             Report::Input(input) => {
@@ -48,9 +59,20 @@ impl Tracker {
         }
     }
 
-    /// The last report to leave the connector, if code was going out.
-    pub fn sending(&self) -> Option<OutputStatus> {
-        self.output.map(|(output, _)| output).filter(|output| output.sending)
+    /// The last report to leave the connector, if its time was running.
+    pub fn running(&self) -> Option<OutputStatus> {
+        self.output.map(|(output, _)| output).filter(|output| output.running)
+    }
+
+    /// The jam, if it is on a clock that outlasts the engine. A host's count of samples does not.
+    pub fn jammed(&self) -> Option<Jammed> {
+        self.input.and_then(|(input, _)| input.at.and(input.jam)).map(|jam| jam.jammed)
+    }
+
+    fn stumbles(&self) -> (u64, u64) {
+        let both = [self.input.map(|(i, _)| i.stumbles), self.output.map(|(o, _)| o.stumbles)];
+        let add = |(late, lost), more: Stumbles| (late + more.late, lost + more.lost);
+        both.into_iter().flatten().fold(self.earlier, add)
     }
 
     pub fn status(&mut self, now: Duration) -> Status {
@@ -66,10 +88,28 @@ impl Tracker {
             }
         });
         let outgoing = self.output.map(|(output, at)| Outgoing {
+            running: output.running && is_fresh(at),
             sending: output.sending && is_fresh(at),
+            user_bits: (output.user_bits.0, output.user_bits.1.user_format),
             label: output.position.label(output.rate),
             rate: output.rate,
         });
-        Status { incoming, outgoing, started: false, has_locked: self.has_locked }
+        let jam =
+            self.input.filter(|&(_, at)| is_fresh(at)).and_then(|(input, _)| input.jam).map(JamView::of);
+        let offset =
+            self.output.filter(|&(_, at)| is_fresh(at)).and_then(|(output, _)| output.timeline_offset);
+        let timeline_offset =
+            offset.map(|offset| Position::from_samples(offset.samples(OFFSET_STEPS), OFFSET_STEPS));
+        let (late, lost) = self.stumbles();
+        Status {
+            incoming,
+            outgoing,
+            started: false,
+            has_locked: self.has_locked,
+            jam,
+            timeline_offset,
+            late,
+            lost,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The one view of the engine that the panel, the terminal and the JSON all show.
 
 use biphase_dsp::chase;
-use biphase_dsp::engine::InputStatus;
+use biphase_dsp::engine::{InputStatus, Source};
 use biphase_dsp::ltc::{Direction, UserFormat};
 use biphase_dsp::time::{Date, Label, Rate, UserBits};
 
@@ -22,6 +22,8 @@ pub enum State {
     Freewheel,
     /// Code is going out.
     Generating,
+    /// The clock was set from code, and runs free.
+    Jammed,
     /// The generator is silent.
     Stopped,
 }
@@ -35,6 +37,7 @@ impl State {
             State::Locked => "LOCKED",
             State::Freewheel => "FREEWHEEL",
             State::Generating => "GENERATING",
+            State::Jammed => "JAMMED",
             State::Stopped => "STOPPED",
         }
     }
@@ -46,7 +49,7 @@ impl State {
             State::Locking => "locking",
             State::Locked => "locked",
             State::Freewheel => "freewheel",
-            State::Generating => "generating",
+            State::Generating | State::Jammed => "generating",
         }
     }
 }
@@ -62,6 +65,8 @@ pub struct View {
     pub rate: Option<Rate>,
     /// Speed as a multiple of play speed. Negative is reverse, and zero is stopped.
     pub speed: f64,
+    /// How much faster than its rate the source runs, in parts per million, once that is known.
+    pub drift_ppm: Option<f64>,
     /// The level of the code in dBFS, while there is code.
     pub level_db: Option<f32>,
     /// The peak of whatever is on the channel, or on all while none is chosen. `None` is silence.
@@ -88,8 +93,10 @@ impl View {
             state,
             label: reading.label,
             rate: reading.rate,
-            speed: (reading.speed * 1000.0).round() / 1000.0,
-            level_db: present.map(|frame| (frame.level_db * 10.0).round() / 10.0),
+            speed: rounded(reading.speed, 1000.0),
+            drift_ppm: reading.drift_ppm.map(|drift| rounded(drift, 10.0)),
+            // MIDI Time Code has no channel, and no level.
+            level_db: input.channel.and(present).map(|frame| (frame.level_db * 10.0).round() / 10.0),
             peak_db: Some((20.0 * peak.log10()).round().min(0.0)).filter(|&peak| peak > SILENCE_DB),
             user_bits: reading
                 .frame
@@ -104,7 +111,15 @@ impl View {
         let last = View::of_input(input, 0.0);
         let label = input.reading.frame.zip(last.rate);
         let label = label.map(|(frame, rate)| frame.label.position(frame.rate).label(rate));
-        View { state: State::NoSignal, label, speed: 0.0, level_db: None, stalled: true, ..last }
+        View {
+            state: State::NoSignal,
+            label,
+            speed: 0.0,
+            drift_ppm: None,
+            level_db: None,
+            stalled: true,
+            ..last
+        }
     }
 
     /// Which way the code runs, while it does.
@@ -118,14 +133,20 @@ impl View {
     }
 
     /// What the input holds in place of code, and what to try.
-    pub fn advice(&self) -> Option<&'static str> {
+    pub fn advice(&self, source: Source) -> Option<&'static str> {
         (self.state == State::NoSignal).then_some(match self.peak_db {
             _ if self.stalled => "No audio is arriving.",
+            _ if source == Source::Mtc => "No MIDI Time Code is arriving. Check the port.",
             None => "The input is silent. Check the cable and the channel.",
             Some(0.0..) => "The input is clipping, and no code is found. Turn it down.",
             Some(_) => "There is sound, but no time code. Check the channel.",
         })
     }
+}
+
+/// `value` to the nearest of `steps` to the unit, and never minus zero.
+pub(crate) fn rounded(value: f64, steps: f64) -> f64 {
+    (value * steps).round() / steps + 0.0
 }
 
 /// The characters or date in `bits`, if `format` says that they hold one and they do.

@@ -1,12 +1,14 @@
 //! The thread that holds the engine's `Remote`.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use biphase_dsp::engine::{Command, Mode, Remote, Settings};
+use biphase_dsp::engine::{Command, Jammed, Mode, Remote, Report, Settings};
+use biphase_dsp::mtc::Message;
 use biphase_dsp::time::Rate;
 use crossbeam_channel::Receiver;
 
+use crate::board::Board;
 use crate::tracker::Tracker;
 use crate::{Start, Status, time_of_day};
 
@@ -20,7 +22,8 @@ pub(crate) enum Order {
     Apply(Settings),
     Start(Start),
     Stop,
-    Watch(Box<dyn Fn() + Send>),
+    Jam,
+    Midi(Message, Duration),
     Quit,
 }
 
@@ -33,19 +36,20 @@ struct Run {
 }
 
 pub(crate) struct Worker {
-    published: Arc<Mutex<Status>>,
+    board: Arc<Board>,
     epoch: Instant,
     remote: Option<Box<Remote>>,
     settings: Settings,
     run: Option<Run>,
     tracker: Tracker,
-    wake: Box<dyn Fn() + Send>,
+    /// The jam that a new engine is to go on with.
+    jammed: Option<Jammed>,
 }
 
 impl Worker {
-    pub fn new(published: Arc<Mutex<Status>>, epoch: Instant) -> Worker {
+    pub fn new(board: Arc<Board>, epoch: Instant) -> Worker {
         let (settings, tracker) = Default::default();
-        Worker { published, epoch, remote: None, settings, run: None, tracker, wake: Box::new(|| {}) }
+        Worker { board, epoch, remote: None, settings, run: None, tracker, jammed: None }
     }
 
     pub fn run(mut self, orders: &Receiver<Order>) {
@@ -63,7 +67,12 @@ impl Worker {
     fn obey(&mut self, order: Order) {
         match order {
             Order::Attach(remote, settings) => {
-                (self.remote, self.settings, self.tracker) = (Some(remote), settings, Tracker::default());
+                (self.remote, self.settings) = (Some(remote), settings);
+                self.tracker.begin_again();
+                self.jammed = self.jammed.filter(|_| settings.mode == Mode::Jam);
+                if let Some(jammed) = self.jammed {
+                    self.send(Command::Resume(jammed));
+                }
                 self.run = self.run.filter(|_| settings.mode == Mode::Generate);
                 // A plugin never has a run, so nothing can overtake what its audio thread applies.
                 if let Some(run) = self.run {
@@ -71,14 +80,24 @@ impl Worker {
                     self.send(run.resume);
                 }
             }
-            Order::Detach => (self.remote, self.tracker) = (None, Tracker::default()),
+            Order::Detach => {
+                self.remote = None;
+                self.tracker.begin_again();
+            }
             Order::Apply(settings) => {
                 self.settings = settings;
-                if settings.mode == Mode::Generate { self.send_settings() } else { self.stop() }
+                self.jammed = self.jammed.filter(|_| settings.mode == Mode::Jam);
+                // A stop would cut regenerated code too.
+                if settings.mode != Mode::Generate && self.run.is_some() {
+                    self.stop()
+                } else {
+                    self.send_settings()
+                }
             }
             Order::Start(start) => self.start(start),
             Order::Stop => self.stop(),
-            Order::Watch(wake) => self.wake = wake,
+            Order::Jam => self.send(Command::Jam),
+            Order::Midi(message, at) => self.send(Command::Midi { message, at }),
             Order::Quit => {}
         }
     }
@@ -88,9 +107,8 @@ impl Worker {
         let rate = self.tracker.status(now).rate_to_send(&self.settings);
         let resume = match start {
             Start::Preset(label) => Command::Start { position: label.nearest(rate).position(rate), at: None },
-            Start::TimeOfDay => {
-                Command::Start { position: time_of_day(rate), at: Some(self.epoch.elapsed()) }
-            }
+            // The wall clock is read once, so the code does not step when it does.
+            Start::TimeOfDay => Command::Follow { position: time_of_day(rate), at: self.epoch.elapsed() },
         };
         self.run = Some(Run { rate, resume });
         self.send_settings();
@@ -119,17 +137,18 @@ impl Worker {
     fn publish(&mut self) {
         let now = self.epoch.elapsed();
         for report in self.remote.iter_mut().flat_map(|remote| remote.reports()) {
+            if let Report::Fault { fault, age } = report {
+                self.board.log(fault.kind.name(), fault.kind.to_string(), fault.label, age);
+            }
             self.tracker.take(report, now);
         }
         let status = Status { started: self.run.is_some(), ..self.tracker.status(now) };
-        if let (Some(run), Some(output)) = (&mut self.run, self.tracker.sending()) {
-            run.resume = Command::Start { position: output.position, at: output.at };
+        if let (Some(Run { resume: resume @ Command::Start { .. }, .. }), Some(output)) =
+            (&mut self.run, self.tracker.running())
+        {
+            *resume = Command::Start { position: output.position, at: output.at };
         }
-        let mut published = self.published.lock().unwrap_or_else(PoisonError::into_inner);
-        let changed = std::mem::replace(&mut *published, status) != status;
-        drop(published);
-        if changed {
-            (self.wake)();
-        }
+        self.jammed = self.tracker.jammed().or(self.jammed);
+        self.board.show(status);
     }
 }

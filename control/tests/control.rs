@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use biphase_control::{Control, Start, State, View};
+use biphase_control::{Control, Start, State, Tap, View};
 use biphase_dsp::engine::{Layout, Listener, Mode, Sender, Settings, Timing};
 use biphase_dsp::time::{Label, Rate};
 
@@ -23,7 +23,7 @@ fn wait_until(mut is_done: impl FnMut() -> bool) {
 }
 
 /// Runs the engine's output into its input until the input is locked.
-fn loop_back(control: &Control, (listener, sender): &mut (Listener, Sender)) -> View {
+fn loop_back(control: &Control, (listener, sender, _): &mut (Listener, Sender, Tap)) -> View {
     wait_until(|| {
         let mut block = [[0.0; 480]];
         sender.process(&mut block, 480, Timing::Device { at: control.now() });
@@ -36,7 +36,7 @@ fn loop_back(control: &Control, (listener, sender): &mut (Listener, Sender)) -> 
 #[test]
 fn nothing_is_sent_until_the_start() {
     let control = Control::default();
-    let (_, mut sender) = control.attach(LAYOUT, generating());
+    let (_, mut sender, _) = control.attach(LAYOUT, generating());
     let mut block = [[1.0; 480]];
     sender.process(&mut block, 480, Timing::Device { at: control.now() });
     assert_eq!(block, [[0.0; 480]]);

@@ -32,6 +32,8 @@ choices! {
     ModeChoice for Mode;
     Read: "read", "Read" => Mode::Read,
     Generate: "generate", "Generate" => Mode::Generate,
+    Regenerate: "regenerate", "Regenerate" => Mode::Regenerate,
+    Jam: "jam", "Jam" => Mode::Jam,
 }
 
 choices! {

@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use biphase_control::Control;
-use biphase_ui::{MIN_SIZE, Panel, SIZE, Wrapper};
+use biphase_ui::{MIN_SIZE, Panel, Request, SIZE, Wrapper};
 use egui::Id;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::ResizeHint;
 use nice_plug::editor::dpi::LogicalSize;
+use nice_plug::params::persist::PersistentField;
 use nice_plug_egui::baseview::HandlerError;
 use nice_plug_egui::{
     EguiEditor, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, RepaintNotifier,
@@ -53,7 +54,16 @@ impl NiceEguiApp for PanelEditor {
         let old = self.params.settings();
         let mut new = old;
         let wrapper = Wrapper::Plugin { channels: self.channels.load(Ordering::Relaxed) };
-        self.panel.show(ui, &self.control.status(), &mut new, wrapper);
+        let (status, notes, mut links) =
+            (self.control.status(), self.control.notes(), self.params.links.get());
+        match self.panel.show(ui, (&status, &notes), (&mut new, &mut links), wrapper) {
+            Some(Request::Jam) => self.control.jam(),
+            Some(Request::FindMidiPorts) => self.control.find_midi_ports(),
+            _ => {}
+        }
+        if links != self.params.links.get() {
+            self.params.links.set(links);
+        }
         if let Some(host) = ui.data(|data| data.get_temp::<GuiContext>(Id::NULL)) {
             self.params.edit(&host.param_setter(), &old, &new);
         }

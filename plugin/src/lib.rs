@@ -2,19 +2,19 @@
 
 mod choices;
 mod editor;
+mod links;
 mod params;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use biphase_control::Control;
+use biphase_control::{Control, Tap};
 use biphase_dsp::engine::{Layout, Listener, Sender, Settings, Timing};
 use nice_plug::prelude::*;
 
 use params::BiphaseParams;
 
 /// One instance. Instances share nothing.
-#[derive(Default)]
 struct Biphase {
     params: Arc<BiphaseParams>,
     control: Control,
@@ -23,7 +23,17 @@ struct Biphase {
     engine: Option<Engine>,
 }
 
+impl Default for Biphase {
+    fn default() -> Biphase {
+        let control = Control::default();
+        let params = Arc::new(BiphaseParams::new(control.clone()));
+        Biphase { params, control, channels: Arc::default(), engine: None }
+    }
+}
+
 struct Engine {
+    /// `None` in an offline bounce, which must not run a show.
+    tap: Option<Tap>,
     listener: Listener,
     sender: Sender,
     settings: Settings,
@@ -73,9 +83,11 @@ impl Plugin for Biphase {
         let channels = io.main_input_channels.map_or(0, |channels| channels.get() as usize);
         self.channels.store(channels, Ordering::Relaxed);
         let settings = self.params.settings();
-        let (listener, sender) =
+        let (listener, sender, tap) =
             self.control.attach(Layout::new(buffer.sample_rate.round() as u32, channels), settings);
-        self.engine = Some(Engine { listener, sender, settings });
+        let is_live = buffer.process_mode != ProcessMode::Offline;
+        self.params.links.set_live(is_live);
+        self.engine = Some(Engine { tap: is_live.then_some(tap), listener, sender, settings });
         true
     }
 
@@ -99,6 +111,9 @@ impl Plugin for Biphase {
         let length = buffer.samples();
         engine.listener.process(buffer.as_slice_immutable(), length, None);
         engine.sender.process(buffer.as_slice(), length, Timing::Host { playing_at });
+        if let Some(tap) = &mut engine.tap {
+            tap.pass_block(engine.sender.signals(), length);
+        }
         // A generator must not be put to sleep because its input is silent.
         ProcessStatus::KeepAlive
     }
@@ -111,7 +126,7 @@ impl Plugin for Biphase {
 
 impl ClapPlugin for Biphase {
     const CLAP_ID: &'static str = "org.biphase.biphase";
-    const CLAP_DESCRIPTION: Option<&'static str> = Some("Reads and generates SMPTE time code");
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("Reads, generates and regenerates SMPTE time code");
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] = &[

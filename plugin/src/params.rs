@@ -1,23 +1,32 @@
-//! Every setting is a parameter, so the host saves it, undoes it and knows when it has changed.
+//! Every setting but the links is a parameter, so the host saves it, undoes it and knows when it has changed.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
+use std::time::Duration;
 
+use biphase_control::{Control, MAX_TRIM_MS};
 use biphase_dsp::engine::Settings;
-use biphase_dsp::time::{Label, Rate, UserBits};
+use biphase_dsp::time::{Label, Position, Rate, UserBits};
 use biphase_ui::LEVELS_DB;
 use nice_plug::prelude::*;
 
 use crate::choices::{FormatChoice, ModeChoice, RateChoice};
+use crate::links::SavedLinks;
 
 const STATE_VERSION: u32 = 1;
 /// More than any layout has, so that wider layouts will not move a host's automation.
 const MAX_CHANNEL: i32 = 64;
+/// The top of the freewheel's range, in seconds, which stands for no end.
+const FOR_EVER: f32 = 3600.0;
+/// A day of time code at the slowest rates.
+const MAX_OFFSET_SECONDS: i32 = 86_487;
 
 #[derive(Params)]
 pub struct BiphaseParams {
     #[persist = "state_version"]
     state_version: AtomicU32,
+    #[persist = "links"]
+    pub links: SavedLinks,
     #[id = "mode"]
     mode: EnumParam<ModeChoice>,
     #[id = "rate"]
@@ -48,10 +57,21 @@ pub struct BiphaseParams {
     user_low: IntParam,
     #[id = "user_format"]
     user_format: EnumParam<FormatChoice>,
+    #[id = "pass_user_bits"]
+    pass_user_bits: BoolParam,
+    #[id = "freewheel"]
+    freewheel: FloatParam,
+    /// The offset is real time, in two parts for the same reason as the user bits.
+    #[id = "offset_seconds"]
+    offset_seconds: IntParam,
+    #[id = "offset_milliseconds"]
+    offset_ms: FloatParam,
+    #[id = "trim"]
+    trim_ms: FloatParam,
 }
 
-impl Default for BiphaseParams {
-    fn default() -> BiphaseParams {
+impl BiphaseParams {
+    pub fn new(control: Control) -> BiphaseParams {
         let whole = |name: &str, min, max| IntParam::new(name, min, IntRange::Linear { min, max });
         let hex = |name| {
             whole(name, 0, 0xFFFF)
@@ -59,7 +79,14 @@ impl Default for BiphaseParams {
                 .with_string_to_value(Arc::new(|text| i32::from_str_radix(text.trim(), 16).ok()))
         };
         let levels = FloatRange::Linear { min: *LEVELS_DB.start(), max: *LEVELS_DB.end() };
+        let milliseconds = |name: &str, most: f32| {
+            FloatParam::new(name, 0.0, FloatRange::Linear { min: -most, max: most })
+                .with_unit(" ms")
+                .with_value_to_string(formatters::v2s_f32_rounded(3))
+        };
+        let offsets = IntRange::Linear { min: -MAX_OFFSET_SECONDS, max: MAX_OFFSET_SECONDS };
         BiphaseParams {
+            links: SavedLinks::new(control),
             state_version: STATE_VERSION.into(),
             mode: EnumParam::new("Mode", ModeChoice::Read),
             rate: EnumParam::new("Rate", RateChoice::Auto),
@@ -81,11 +108,14 @@ impl Default for BiphaseParams {
             user_high: hex("User Bits 8-5"),
             user_low: hex("User Bits 4-1"),
             user_format: EnumParam::new("User Bits Format", FormatChoice::Hex),
+            pass_user_bits: BoolParam::new("Pass User Bits", true),
+            freewheel: freewheel(),
+            offset_seconds: IntParam::new("Offset Seconds", 0, offsets).with_unit(" s"),
+            offset_ms: milliseconds("Offset Milliseconds", 1000.0),
+            trim_ms: milliseconds("Trim", MAX_TRIM_MS as f32),
         }
     }
-}
 
-impl BiphaseParams {
     /// The settings that the parameters stand for. Safe on the audio thread.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
@@ -99,8 +129,17 @@ impl BiphaseParams {
         settings.level_db = self.level.value();
         settings.free_run = self.free_run.value();
         settings.mute_code = self.mute_code.value();
-        settings.user_bits = UserBits(within_range(&self.user_high) << 16 | within_range(&self.user_low));
+        settings.user_bits =
+            UserBits((within_range(&self.user_high) << 16 | within_range(&self.user_low)) as u32);
         settings.flags.user_format = self.user_format.value().setting();
+        settings.pass_user_bits = self.pass_user_bits.value();
+        settings.freewheel = match within_range(&self.freewheel) {
+            FOR_EVER => Duration::MAX,
+            seconds => Duration::from_millis((seconds * 1e3).round() as u64),
+        };
+        let [offset, trim] = [&self.offset_ms, &self.trim_ms].map(|ms| f64::from(within_range(ms)) / 1e3);
+        settings.offset = Position::from_seconds(f64::from(within_range(&self.offset_seconds)) + offset);
+        settings.trim = Position::from_seconds(trim);
         settings
     }
 
@@ -121,6 +160,11 @@ impl BiphaseParams {
         change(host, &self.user_high, both.map(|s| Some((s.user_bits.0 >> 16) as i32)));
         change(host, &self.user_low, both.map(|s| Some((s.user_bits.0 & 0xFFFF) as i32)));
         change(host, &self.user_format, both.map(|s| FormatChoice::of(s.flags.user_format)));
+        change(host, &self.pass_user_bits, both.map(|s| Some(s.pass_user_bits)));
+        change(host, &self.freewheel, both.map(|s| Some(s.freewheel.as_secs_f32().min(FOR_EVER))));
+        change(host, &self.offset_seconds, both.map(|s| Some(s.offset.seconds() as i32)));
+        change(host, &self.offset_ms, both.map(|s| Some((s.offset.seconds().fract() * 1e3) as f32)));
+        change(host, &self.trim_ms, both.map(|s| Some((s.trim.seconds() * 1e3) as f32)));
     }
 
     fn start(&self) -> [&IntParam; 4] {
@@ -135,8 +179,27 @@ pub fn upgrade(state: &mut PluginState) {
 }
 
 /// nice-plug loads saved values unchecked, and damaged state must not reach the engine.
-fn within_range(param: &IntParam) -> u32 {
-    param.value().clamp(param.preview_plain(0.0), param.preview_plain(1.0)) as u32
+fn within_range<P: Param<Plain: PartialOrd>>(param: &P) -> P::Plain {
+    let (value, least, most) =
+        (param.modulated_plain_value(), param.preview_plain(0.0), param.preview_plain(1.0));
+    match value {
+        value if value > most => most,
+        value if value >= least => value,
+        _ => least,
+    }
+}
+
+fn freewheel() -> FloatParam {
+    let range = FloatRange::Skewed { min: 0.0, max: FOR_EVER, factor: 0.2 };
+    FloatParam::new("Freewheel", Settings::default().freewheel.as_secs_f32(), range)
+        .with_value_to_string(Arc::new(|seconds| {
+            if seconds >= FOR_EVER { "For ever".to_owned() } else { format!("{seconds:.2} s") }
+        }))
+        .with_string_to_value(Arc::new(|text| match text.to_lowercase().replace(' ', "").as_str() {
+            "forever" => Some(FOR_EVER),
+            "none" => Some(0.0),
+            seconds => seconds.trim_end_matches('s').parse().ok(),
+        }))
 }
 
 fn change<P: Param>(host: &ParamSetter, param: &P, [old, new]: [Option<P::Plain>; 2]) {

@@ -1,6 +1,7 @@
 //! The lit window: state, digits and readouts. All of it scales with the room it has.
 
 use biphase_control::{State, View, rate_name};
+use biphase_dsp::engine::{Mode, Settings};
 use biphase_dsp::ltc::Direction;
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 
@@ -14,12 +15,12 @@ const METER_FLOOR_DB: f32 = -60.0;
 const METER_STEPS: usize = 20;
 const NOTHING: &str = "–";
 
-pub(crate) fn show(ui: &mut Ui, view: &View, wrapper: Wrapper, complaint: Option<&str>) {
+pub(crate) fn show(ui: &mut Ui, view: &View, settings: &Settings, wrapper: Wrapper, complaint: Option<&str>) {
     let (glass, response) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
     let demo = wrapper.devices().is_some_and(|devices| devices.demo);
     let (lamp, ink) = look(view.state, demo);
     let word = if demo { "DEMO" } else { view.state.word() };
-    let notice = notice(view, wrapper, complaint);
+    let notice = notice(view, settings, wrapper, complaint);
     ui.ctx().accesskit_node_builder(response.id, |node| {
         let label = view.label.map(|label| label.to_string()).unwrap_or_default();
         node.set_role(egui::accesskit::Role::Timer);
@@ -48,10 +49,12 @@ pub(crate) fn show(ui: &mut Ui, view: &View, wrapper: Wrapper, complaint: Option
 /// Only real code, in or out, gets a filled lamp.
 fn look(state: State, demo: bool) -> (Ink, Ink) {
     match state {
-        State::Locked | State::Generating if demo => (Ink::Outline(VIOLET), Ink::Outline(VIOLET)),
+        State::Locked | State::Generating | State::Jammed if demo => {
+            (Ink::Outline(VIOLET), Ink::Outline(VIOLET))
+        }
         _ if demo => (Ink::Outline(VIOLET), Ink::Solid(HELD)),
         State::Locked => (Ink::Solid(GREEN), Ink::Solid(GREEN)),
-        State::Generating => (Ink::Solid(BLUE), Ink::Solid(BLUE)),
+        State::Generating | State::Jammed => (Ink::Solid(BLUE), Ink::Solid(BLUE)),
         State::Freewheel => (Ink::Outline(AMBER), Ink::Outline(AMBER)),
         State::Locking => (Ink::Outline(TEXT), Ink::Outline(HELD)),
         State::NoSignal => (Ink::Outline(RED), Ink::Solid(HELD)),
@@ -60,7 +63,12 @@ fn look(state: State, demo: bool) -> (Ink, Ink) {
 }
 
 /// The most pressing thing that there is to say.
-fn notice(view: &View, wrapper: Wrapper, complaint: Option<&str>) -> Option<(String, Color32)> {
+fn notice(
+    view: &View,
+    settings: &Settings,
+    wrapper: Wrapper,
+    complaint: Option<&str>,
+) -> Option<(String, Color32)> {
     let devices = wrapper.devices();
     if let Some(fault) = complaint.or(devices.and_then(|devices| devices.fault.as_deref())) {
         return Some((fault.to_owned(), RED));
@@ -70,12 +78,15 @@ fn notice(view: &View, wrapper: Wrapper, complaint: Option<&str>) -> Option<(Str
             ("This is Biphase's own generator. No real code is read or sent.", VIOLET)
         }
         (State::Freewheel, _) => ("The code has stopped. This time is an estimate.", AMBER),
+        (State::Locked | State::Jammed, _) if settings.mode != Mode::Read && !settings.send_ltc => {
+            ("No LTC goes out until you press Send. Code is loud.", CAPTION)
+        }
         (State::Stopped, Some(_)) => ("Nothing is sent until you press Start. Code is loud.", CAPTION),
         (State::Stopped, None) if view.channel.is_some_and(|channel| channel >= wrapper.channels().1) => {
             ("This track has no such channel. Choose another.", RED)
         }
         (State::Stopped, None) => ("Code is sent while the host plays.", CAPTION),
-        _ => (view.advice()?, CAPTION),
+        _ => (view.advice(settings.source)?, CAPTION),
     };
     Some((text.to_owned(), colour))
 }
@@ -114,10 +125,11 @@ impl Display<'_> {
         let left = |share: f32| row.left() + share * row.width();
         for (share, caption, value) in [
             (0.0, "RATE", view.rate.map(rate_name)),
-            (0.15, "SPEED", speed),
-            (0.30, "CHANNEL", view.channel.map(|channel| (channel + 1).to_string())),
-            (0.41, "USER BITS", view.user_bits_shown()),
-            (0.73, "LEVEL", None),
+            (0.13, "SPEED", speed),
+            (0.26, "DRIFT PPM", view.drift_ppm.map(|drift| format!("{drift:+.1}"))),
+            (0.38, "CHANNEL", view.channel.map(|channel| (channel + 1).to_string())),
+            (0.46, "USER BITS", view.user_bits_shown()),
+            (0.78, "LEVEL", None),
         ] {
             self.text(pos2(left(share), row.top()), Align2::LEFT_TOP, caption, 11.0, CAPTION);
             if caption != "LEVEL" {
@@ -128,7 +140,7 @@ impl Display<'_> {
         if let Some(level) = level {
             self.text(row.right_top(), Align2::RIGHT_TOP, &format!("{level:.0} dBFS"), 11.0, colour);
         }
-        let meter = row.with_min_x(left(0.73)).with_min_y(row.bottom() - 18.0 * self.unit);
+        let meter = row.with_min_x(left(0.78)).with_min_y(row.bottom() - 18.0 * self.unit);
         self.meter(meter.translate(vec2(0.0, -2.0 * self.unit)), level, colour);
     }
 

@@ -6,10 +6,11 @@
 mod controls;
 mod digits;
 mod display;
+mod log;
 mod theme;
 mod wrapper;
 
-use biphase_control::Status;
+use biphase_control::{Links, Notes, Status};
 use biphase_dsp::engine::{Mode, Settings};
 use egui::{CentralPanel, Frame, Margin, Ui};
 
@@ -17,9 +18,9 @@ pub use theme::install_theme;
 pub use wrapper::{DeviceMenu, Devices, Request, Wrapper};
 
 /// The size of a new window, in points.
-pub const SIZE: [f32; 2] = [860.0, 440.0];
+pub const SIZE: [f32; 2] = [860.0, 600.0];
 /// The smallest window that holds every control.
-pub const MIN_SIZE: [f32; 2] = [720.0, 380.0];
+pub const MIN_SIZE: [f32; 2] = [780.0, 520.0];
 /// The levels that can be sent, in dBFS.
 pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -90.0..=0.0;
 
@@ -27,6 +28,7 @@ pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -90.0..=0.0;
 #[derive(Default)]
 pub struct Panel {
     controls: controls::Controls,
+    log: log::LogPage,
 }
 
 impl Panel {
@@ -37,12 +39,12 @@ impl Panel {
         panel
     }
 
-    /// Draws the panel, edits `settings` in place, and returns what else the user asked for.
+    /// Draws the panel, edits the settings and the links in place, and returns what else the user asked for.
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        status: &Status,
-        settings: &mut Settings,
+        (status, notes): (&Status, &Notes),
+        (settings, links): (&mut Settings, &mut Links),
         wrapper: Wrapper,
     ) -> Option<Request> {
         let face = |margin| Frame::new().fill(theme::FACE).inner_margin(margin);
@@ -51,7 +53,7 @@ impl Panel {
             .resizable(false)
             .show_separator_line(false)
             .exact_size(controls::height(settings.mode))
-            .show(ui, |ui| self.controls.show(ui, status, settings, wrapper))
+            .show(ui, |ui| self.controls.show(ui, (status, notes), (settings, links), wrapper))
             .inner;
 
         let mut view = status.view(settings);
@@ -59,9 +61,15 @@ impl Panel {
             let preset = settings.start.nearest(status.rate_to_send(settings));
             view.label = Some(preset).filter(|_| !self.controls.from_time_of_day && !status.started);
         }
+        if self.controls.shows_log {
+            let page = egui::Panel::bottom("log").frame(face(Margin::symmetric(16, 4))).resizable(false);
+            let page = page.show_separator_line(false).exact_size(ui.available_height() / 2.0);
+            page.show(ui, |ui| self.log.show(ui, &notes.log, status));
+        }
+        let complaint = self.controls.complaint().or(notes.link_fault.as_deref());
         CentralPanel::default()
             .frame(face(Margin::same(12)))
-            .show(ui, |ui| display::show(ui, &view, wrapper, self.controls.complaint()));
+            .show(ui, |ui| display::show(ui, &view, settings, wrapper, complaint));
         request
     }
 }

@@ -40,6 +40,8 @@ pub struct Devices {
     pub demo: bool,
     /// What has gone wrong with a device, if anything.
     pub fault: Option<String>,
+    /// The MIDI ports of the audio host, if it has its own to use in place of the system's.
+    pub midi_ports: Option<biphase_control::MidiPorts>,
 }
 
 /// The devices of one direction.
@@ -53,13 +55,17 @@ pub struct DeviceMenu {
     pub channels: usize,
 }
 
-/// Something that the user asked of the app, other than a change of settings.
+/// Something that the user asked for, other than a change of settings.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Request {
     /// Start the generator.
     Start(biphase_control::Start),
     /// Stop the generator.
     Stop,
+    /// Jam again.
+    Jam,
+    /// Look for MIDI ports, because a menu has been opened.
+    FindMidiPorts,
     /// Read from the device with this name in the menu.
     Input(String),
     /// Send to the device with this name in the menu.

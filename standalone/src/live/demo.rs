@@ -22,7 +22,7 @@ pub struct Demo {
 
 impl Demo {
     pub fn start(control: &Control, settings: Settings, start: Start) -> Demo {
-        let (mut listener, mut sender) = control.attach(Layout::new(SAMPLE_RATE, CHANNELS), settings);
+        let (mut listener, mut sender, _) = control.attach(Layout::new(SAMPLE_RATE, CHANNELS), settings);
         let rate = settings.rate.unwrap_or(Rate::Fps25);
         let mut source = Generator::new(SAMPLE_RATE, rate);
         source.set_level_db(settings.level_db);

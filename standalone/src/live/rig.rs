@@ -96,6 +96,7 @@ impl Rig {
             output: menu(Flow::Output),
             demo: self.is_demo(),
             fault: self.fault(),
+            midi_ports: None,
         }
     }
 
@@ -161,7 +162,7 @@ impl Rig {
             "{} runs at {sample_rate} Hz, and code can be sent only at 16 to 384 kHz",
             opened.endpoint
         );
-        let (listener, sender) = self.control.attach(Layout::new(sample_rate, channels), self.settings);
+        let (listener, sender, _) = self.control.attach(Layout::new(sample_rate, channels), self.settings);
         self.side_mut(flow).stream = Some(match flow {
             Flow::Input => Stream::input(opened, listener, epoch)?,
             Flow::Output => Stream::output(opened, sender, epoch)?,

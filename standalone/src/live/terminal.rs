@@ -55,14 +55,14 @@ fn line(view: &View, demo: bool) -> String {
     let style = match view.state {
         _ if demo => Style::new().magenta(),
         State::Locked => Style::new().green().bold(),
-        State::Generating => Style::new().cyan().bold(),
+        State::Generating | State::Jammed => Style::new().cyan().bold(),
         State::Freewheel => Style::new().yellow(),
         State::NoSignal => Style::new().red(),
         State::Locking | State::Stopped => Style::new(),
     };
     let label = view.label.map_or_else(|| "--:--:--:--".to_owned(), |label| label.to_string());
     let head = format!("{}{label}  {:<10}", if demo { "DEMO  " } else { "" }, view.state.word());
-    let details = match view.advice() {
+    let details = match view.advice(Default::default()) {
         Some(advice) => vec![Some(advice.to_owned())],
         None => vec![
             view.rate.map(|rate| format!("{} fps", rate_name(rate))),

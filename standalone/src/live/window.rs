@@ -72,6 +72,8 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
             Ok(Job::Do(Request::Stop)) => rig.control().stop(),
             Ok(Job::Do(Request::Input(name))) => rig.choose(Flow::Input, &name),
             Ok(Job::Do(Request::Output(name))) => rig.choose(Flow::Output, &name),
+            Ok(Job::Do(Request::Jam)) => rig.control().jam(),
+            Ok(Job::Do(Request::FindMidiPorts)) => rig.control().find_midi_ports(),
             Ok(Job::Do(Request::Rescan)) => rig.rescan(),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
@@ -93,7 +95,12 @@ impl eframe::App for Window<'_> {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let devices = self.shared.devices.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let before = self.settings;
-        let request = self.panel.show(ui, &self.control.status(), &mut self.settings, Wrapper::App(&devices));
+        let request = self.panel.show(
+            ui,
+            (&self.control.status(), &self.control.notes()),
+            (&mut self.settings, &mut Default::default()),
+            Wrapper::App(&devices),
+        );
         // Stop must not wait behind a device that is slow to answer.
         if request == Some(Request::Stop) {
             self.control.stop();

@@ -13,6 +13,12 @@ use crate::{Request, Wrapper};
 
 const FORMATS: [UserFormat; 3] = [UserFormat::Unspecified, UserFormat::Characters, UserFormat::Date];
 
+pub(super) fn rate(ui: &mut Ui, settings: &mut Settings) {
+    let choices = std::iter::once(None).chain(Rate::ALL.iter().copied().map(Some));
+    let name = |rate: &Option<Rate>| rate.map_or("Auto".to_owned(), rate_name);
+    captioned(ui, "RATE", |ui| menu(ui, "rate", 106.0, &mut settings.rate, choices, name));
+}
+
 impl Controls {
     pub(super) fn generator(
         &mut self,
@@ -22,11 +28,7 @@ impl Controls {
         wrapper: Wrapper,
     ) -> Option<Request> {
         ui.add_enabled_ui(!status.started, |ui| {
-            captioned(ui, "RATE", |ui| {
-                let choices = std::iter::once(None).chain(Rate::ALL.iter().copied().map(Some));
-                let name = |rate: &Option<Rate>| rate.map_or("Auto".to_owned(), rate_name);
-                menu(ui, "rate", 106.0, &mut settings.rate, choices, name);
-            });
+            rate(ui, settings);
             self.start_field(ui, status.rate_to_send(settings), settings, wrapper);
         });
         captioned(ui, "USER BITS", |ui| self.user_bits_field(ui, settings));
@@ -42,7 +44,7 @@ impl Controls {
         } else {
             ("Start", BLUE, Request::Start(start))
         };
-        let can_start = self.complaint().is_none() && devices.output.channels > 0;
+        let can_start = self.complaint().is_none() && (devices.output.channels > 0 || !settings.send_ltc);
         let size = vec2(ui.available_width().min(202.0), CONTROL_HEIGHT);
         ui.add_space(ui.available_width() - size.x);
         let button = Button::new(RichText::new(name).size(15.0).color(GLASS)).fill(colour);
@@ -67,7 +69,7 @@ impl Controls {
         });
     }
 
-    fn user_bits_field(&mut self, ui: &mut Ui, settings: &mut Settings) {
+    pub(super) fn user_bits_field(&mut self, ui: &mut Ui, settings: &mut Settings) {
         let before = settings.flags.user_format;
         menu(ui, "user format", 72.0, &mut settings.flags.user_format, FORMATS, |format| {
             String::from(match format {

@@ -1,7 +1,7 @@
 //! Where code comes from and where it goes.
 
 use biphase_control::rate_name;
-use biphase_dsp::engine::Settings;
+use biphase_dsp::engine::{Mode, Settings};
 use biphase_dsp::time::Rate;
 use egui::{DragValue, Ui, vec2};
 
@@ -19,6 +19,14 @@ pub(super) fn input(ui: &mut Ui, settings: &mut Settings, wrapper: Wrapper) -> O
         let name = |channel: &Option<usize>| channel.map_or("Auto".to_owned(), |n| (n + 1).to_string());
         menu(ui, "input channel", 76.0, &mut settings.input, choices, name);
     });
+    if settings.mode == Mode::Read {
+        frame_pairs(ui, settings);
+    }
+    mute(ui, settings, wrapper);
+    request
+}
+
+fn frame_pairs(ui: &mut Ui, settings: &mut Settings) {
     // The signal cannot tell 50 from 25, so these are the only rates that reading can be told.
     captioned(ui, "FRAME PAIRS", |ui| {
         let is_pairs = |rate: &Rate| rate.carrier() != *rate;
@@ -26,13 +34,11 @@ pub(super) fn input(ui: &mut Ui, settings: &mut Settings, wrapper: Wrapper) -> O
         let name = |rate: &Option<Rate>| rate.filter(is_pairs).map_or("Off".to_owned(), rate_name);
         menu(ui, "frame pairs", 112.0, &mut settings.rate, choices, name);
     });
-    mute(ui, settings, wrapper);
-    request
 }
 
 pub(super) fn output(ui: &mut Ui, settings: &mut Settings, wrapper: Wrapper) -> Option<Request> {
     let request = wrapper.devices().and_then(|all| device(ui, "OUTPUT", &all.output, Request::Output));
-    captioned(ui, "CHANNEL", |ui| {
+    captioned(ui, "CHANNEL OUT", |ui| {
         let choices = 0..wrapper.channels().1;
         menu(ui, "output channel", 76.0, &mut settings.output, choices, |n| (n + 1).to_string());
     });
@@ -43,7 +49,9 @@ pub(super) fn output(ui: &mut Ui, settings: &mut Settings, wrapper: Wrapper) -> 
         let level = ui.add_sized(vec2(112.0, CONTROL_HEIGHT), level.suffix(" dBFS"));
         ui.ctx().accesskit_node_builder(level.id, |node| node.set_label("level"));
     });
-    mute(ui, settings, wrapper);
+    if settings.mode == Mode::Generate {
+        mute(ui, settings, wrapper);
+    }
     request
 }
 

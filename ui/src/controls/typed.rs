@@ -24,7 +24,7 @@ impl TypedField {
         let mut text = self.draft.clone().unwrap_or(current);
         let colour = if self.complaint.is_some() { RED } else { TEXT };
         let field = TextEdit::singleline(&mut text).id_salt(name).text_color(colour).char_limit(32);
-        let response = ui.add_sized(vec2(104.0, CONTROL_HEIGHT), field.align(Align2::LEFT_CENTER));
+        let response = ui.add_sized(vec2(112.0, CONTROL_HEIGHT), field.align(Align2::LEFT_CENTER));
         ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(name));
         if response.changed() {
             self.draft = Some(text);
