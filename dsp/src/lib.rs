@@ -21,6 +21,7 @@
 //! # Ok::<(), biphase_dsp::time::LabelError>(())
 //! ```
 
+pub mod aes;
 pub mod chase;
 pub mod engine;
 mod line;

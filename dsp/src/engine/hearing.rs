@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::jam::Jam;
 use super::message::Heard;
 use super::ring::Outbox;
+use super::tap::Spout;
 use super::timebase::Timebase;
 use super::{Mode, Report, Settings, Source};
 use crate::chase::{Analyser, Clock, Fault};
@@ -20,6 +21,8 @@ pub(super) struct Hearing {
     analyser: Analyser,
     pub reports: Outbox<Report>,
     to_sender: Outbox<Heard>,
+    pub longest_block: usize,
+    pub spout: Option<Spout>,
 }
 
 impl Hearing {
@@ -34,6 +37,8 @@ impl Hearing {
             analyser: Analyser::new(sample_rate),
             reports,
             to_sender,
+            longest_block: 0,
+            spout: None,
         }
     }
 
@@ -65,6 +70,9 @@ impl Hearing {
     pub fn observe(&mut self, frame: &Frame, now: f64) {
         self.clock.observe(frame);
         self.jam.observe(&self.clock);
+        if let Some(spout) = &mut self.spout {
+            spout.note(*frame);
+        }
         self.analyser.observe(frame, |fault| self.reports.push(dated(fault, now, self.sample_rate)));
     }
 
@@ -79,6 +87,7 @@ impl Hearing {
             from,
             channel,
             rate: self.clock.rate(),
+            longest_block: self.longest_block,
             chased: self.clock.course().map(|course| self.timebase.on_clock(course)),
             jammed: self.jam.jammed(&self.timebase).map(|jammed| jammed.course),
         });

@@ -1,23 +1,31 @@
 use std::time::Duration;
 
+use super::bridge::Intake;
 use super::hearing::Hearing;
 use super::ring::Inbox;
-use super::{Command, InputStatus, Layout, METERED_CHANNELS, REPORTS_PER_SECOND, Report, Settings, Source};
+use super::{
+    Command, InputStatus, Layout, METERED_CHANNELS, REPORTS_PER_SECOND, Report, Settings, Source, Tap, tap,
+};
 use crate::chase::{Fault, FaultKind};
 use crate::ltc::{Frame, Scanner};
 use crate::mtc::{Decoder, Received};
 
 /// Frames that can wait while it is in doubt whether the audio before them was lost.
 const WAITING_FRAMES: usize = 64;
+/// A channel is taken to carry code for this long after its last frame.
+const CODE_SECONDS: f64 = 0.5;
 
 /// The half of the engine that reads. It belongs to the input's audio thread.
 ///
-/// No method allocates, locks, blocks or panics.
+/// No method but [`tap`](Self::tap) allocates, locks, blocks or panics.
 pub struct Listener {
     sample_rate: f64,
     scanner: Scanner,
     midi: Decoder,
     hearing: Hearing,
+    intake: Intake,
+    passes: bool,
+    inputs: usize,
     commands: Inbox<Command>,
     waiting: Vec<Frame>,
     elapsed: u64,
@@ -35,12 +43,16 @@ impl Listener {
         settings: Settings,
         commands: Inbox<Command>,
         hearing: Hearing,
+        intake: Intake,
     ) -> Listener {
         let mut listener = Listener {
             sample_rate: f64::from(layout.input_rate.max(1)),
             scanner: Scanner::new(layout.input_rate, layout.inputs),
             midi: Decoder::new(layout.input_rate),
             hearing,
+            intake,
+            passes: false,
+            inputs: layout.inputs,
             commands,
             waiting: Vec::with_capacity(WAITING_FRAMES),
             elapsed: 0,
@@ -56,9 +68,19 @@ impl Listener {
     /// Replaces the settings, for a wrapper that learns of them on the audio thread.
     pub fn apply(&mut self, settings: &Settings) {
         self.scanner.select(settings.input);
+        self.passes = settings.pass_programme;
         self.midi.hint = settings.rate;
         self.hearing.apply(settings);
         self.has_news = true;
+    }
+
+    /// Opens a tap on the input that holds `seconds` of audio, in place of any earlier one.
+    ///
+    /// This allocates, so call it before the listener goes to its audio thread.
+    pub fn tap(&mut self, seconds: usize) -> Tap {
+        let (spout, tap) = tap::new(self.sample_rate as usize, self.inputs, seconds);
+        self.hearing.spout = Some(spout);
+        tap
     }
 
     /// Reads the first `length` samples of each channel.
@@ -70,6 +92,17 @@ impl Listener {
             self.keep_time(at);
         }
         self.obey();
+        if at.is_some() {
+            self.intake.push(channels, length, self.passes);
+            self.has_news |= length > self.hearing.longest_block;
+            self.hearing.longest_block = self.hearing.longest_block.max(length);
+        }
+        if let Some(spout) = &mut self.hearing.spout {
+            let sample = self.elapsed as f64 + self.hearing.timebase.lost;
+            let reading =
+                self.hearing.clock.reading_as_of(sample, self.settled as f64 + self.hearing.timebase.lost);
+            spout.pour(channels, length, sample as u64, reading);
+        }
         if std::mem::take(&mut self.has_news) {
             self.hearing.tell_sender(if at.is_some() { 0 } else { self.elapsed }, self.channel());
         }
@@ -149,6 +182,15 @@ impl Listener {
 
     fn report(&mut self, is_timed: bool) {
         let channel = self.channel();
+        let has_code = |channel: &usize| {
+            let is_recent = |frame: &Frame| {
+                self.elapsed as f64 - frame.end
+                    < (CODE_SECONDS * self.sample_rate).max(3.0 * (frame.end - frame.start))
+            };
+            self.scanner.latest(*channel).is_some_and(is_recent)
+        };
+        let code_channels =
+            (0..METERED_CHANNELS.min(self.inputs)).filter(has_code).fold(0, |bits, at| bits | 1 << at);
         let hearing = &mut self.hearing;
         let own = hearing.timebase.own_time(self.elapsed);
         // Frames that are waiting are not overdue.
@@ -166,6 +208,7 @@ impl Listener {
             jam: hearing.jam.status(&hearing.timebase, own, &reading),
             stumbles: hearing.timebase.stumbles,
             channel,
+            code_channels,
             peaks: std::mem::replace(&mut self.peaks, [0.0; METERED_CHANNELS]),
             dropped_reports: hearing.reports.dropped(),
         };

@@ -96,6 +96,8 @@ pub struct InputStatus {
     pub stumbles: Stumbles,
     /// The channel being read, from 0, if one is set or code has been found.
     pub channel: Option<usize>,
+    /// A bit for each channel that carries code now, the first channel lowest.
+    pub code_channels: u64,
     /// Each channel's largest magnitude since the last status. Full scale is 1.
     pub peaks: [f32; METERED_CHANNELS],
     /// Reports lost so far to a full ring.
@@ -133,6 +135,7 @@ pub(super) struct Heard {
     pub from: u64,
     pub channel: Option<usize>,
     pub rate: Option<Rate>,
+    pub longest_block: usize,
     /// Where the incoming code and the jam are going, on the streams' clock.
     pub chased: Option<Course>,
     pub jammed: Option<Course>,

@@ -21,16 +21,20 @@
 //! assert!(remote.reports().any(locked));
 //! ```
 
+mod bridge;
 mod follower;
 mod hearing;
 mod jam;
 mod listener;
 mod message;
+mod outputs;
 mod playhead;
 mod remote;
 mod ring;
+mod router;
 mod sender;
 mod settings;
+mod tap;
 mod timebase;
 
 pub use jam::{JamStatus, Jammed};
@@ -39,6 +43,7 @@ pub use message::{Command, InputStatus, METERED_CHANNELS, OutputStatus, Report, 
 pub use remote::Remote;
 pub use sender::{Sender, Timing};
 pub use settings::{Layout, Mode, Settings, Source};
+pub use tap::{Tap, Tapped};
 pub use timebase::Stumbles;
 
 /// Statuses that each half reports in a second.
@@ -53,10 +58,12 @@ pub fn new(layout: Layout, settings: Settings) -> (Listener, Sender, Remote) {
     let (listener_reports, from_listener) = ring::new(REPORT_CAPACITY);
     let (sender_reports, from_sender) = ring::new(REPORT_CAPACITY);
     let (heard_out, heard_in) = ring::new(REPORT_CAPACITY);
+    let (intake, outlet) = bridge::new(layout);
+    let outputs = outputs::Outputs::new(layout, outlet);
     let hearing = hearing::Hearing::new(layout.input_rate, listener_reports, heard_out);
     (
-        Listener::new(layout, settings, listener_commands, hearing),
-        Sender::new(layout, settings, sender_commands, sender_reports, heard_in),
+        Listener::new(layout, settings, listener_commands, hearing, intake),
+        Sender::new(layout, settings, sender_commands, sender_reports, heard_in, outputs),
         Remote { to_listener, to_sender, from_listener, from_sender },
     )
 }

@@ -2,16 +2,18 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::message::Heard;
+use super::outputs::Outputs;
 use super::playhead::Playhead;
 use super::ring::{Inbox, Outbox};
+use super::router::SPAN;
 use super::timebase::Timebase;
-use super::{Command, Layout, Mode, OutputStatus, REPORTS_PER_SECOND, Report, Settings, Signal};
+use super::{Command, Layout, OutputStatus, REPORTS_PER_SECOND, Report, Settings, Signal};
 use crate::chase::{Fault, FaultKind};
 use crate::mtc::Encoder;
 use crate::time::Position;
 
 /// The generator is steered whenever the count of samples is a multiple of this.
-const STEERING_INTERVAL: u64 = 256;
+const STEERING_INTERVAL: u64 = SPAN as u64;
 /// Signals kept for one block: those of seven seconds at play speed.
 const SIGNALS: usize = 1024;
 
@@ -38,6 +40,7 @@ pub struct Sender {
     sample_rate: u32,
     settings: Settings,
     playhead: Playhead,
+    outputs: Outputs,
     timebase: Timebase,
     encoder: Encoder,
     signals: Vec<(usize, Signal)>,
@@ -56,11 +59,13 @@ impl Sender {
         commands: Inbox<Command>,
         reports: Outbox<Report>,
         from_listener: Inbox<Heard>,
+        outputs: Outputs,
     ) -> Sender {
         let mut sender = Sender {
             sample_rate: layout.output_rate.max(1),
             settings,
             playhead: Playhead::new(layout.output_rate),
+            outputs,
             timebase: Timebase::new(layout.output_rate),
             encoder: Encoder::default(),
             signals: Vec::with_capacity(SIGNALS),
@@ -81,14 +86,15 @@ impl Sender {
             self.playhead.let_go();
         }
         self.settings = *settings;
+        self.outputs.replan();
         self.playhead.generator.set_level_db(settings.level_db);
         self.playhead.generator.set_rise(settings.rise);
     }
 
     /// Writes into the first `length` samples of `channels`, in place.
     ///
-    /// A channel that neither carries code nor is muted is not touched. With no channels at all,
-    /// this still keeps time for [`signals`](Self::signals).
+    /// In a host they come holding the input, and a channel that repeats its own is not touched.
+    /// With no channels at all, this still keeps time for [`signals`](Self::signals).
     pub fn process<C: AsMut<[f32]>>(&mut self, channels: &mut [C], length: usize, timing: Timing) {
         self.signals.clear();
         self.obey();
@@ -96,6 +102,10 @@ impl Sender {
             self.keep_time(at);
         }
         self.hear();
+        let in_host = matches!(timing, Timing::Host { .. });
+        if !in_host {
+            self.outputs.begin_device_block(&self.settings, length, self.heard.longest_block);
+        }
         let is_ready = !self.timebase.is_starting(self.elapsed);
         if is_ready {
             let time = self.timebase.time_of(self.elapsed);
@@ -116,7 +126,13 @@ impl Sender {
             let until = (self.elapsed + 1).next_multiple_of(STEERING_INTERVAL).min(next_news);
             let to = length.min(from + (until - self.elapsed) as usize);
             self.signal(from..to);
-            self.write(channels, from..to);
+            self.outputs.write_programme(
+                channels,
+                &(from..to),
+                &self.settings,
+                (in_host, self.heard.channel),
+            );
+            self.outputs.write_code(channels, &(from..to), &self.settings, &mut self.playhead);
             self.elapsed += (to - from) as u64;
             from = to;
         }
@@ -124,7 +140,7 @@ impl Sender {
 
     /// The MIDI Time Code and the frames of the last block, each with its sample in that block.
     ///
-    /// They carry the time that is being sent, or in [`Mode::Read`] the time that is being read.
+    /// They carry the time that is being sent, or in [`Mode::Read`](super::Mode::Read) the time that is being read.
     pub fn signals(&self) -> &[(usize, Signal)] {
         &self.signals
     }
@@ -177,27 +193,6 @@ impl Sender {
         );
     }
 
-    fn sends_ltc(&self) -> bool {
-        self.settings.mode != Mode::Read && self.settings.send_ltc
-    }
-
-    fn write<C: AsMut<[f32]>>(&mut self, channels: &mut [C], span: Range<usize>) {
-        if let Some(muted) = self.heard.channel.filter(|_| self.settings.mute_code) {
-            block(channels, muted, &span).fill(0.0);
-        }
-        let out = if self.sends_ltc() { block(channels, self.settings.output, &span) } else { &mut [] };
-        let playhead = &mut self.playhead;
-        if playhead.speed == 0.0 {
-            out.fill(0.0);
-        } else if out.is_empty() {
-            playhead.generator.skip(span.len() as u32);
-        } else {
-            playhead.generator.fill(out);
-            out[..playhead.hush.min(span.len())].fill(0.0);
-        }
-        playhead.hush = playhead.hush.saturating_sub(span.len());
-    }
-
     fn report(&mut self, timing: Timing, has_channel: bool) {
         self.next_report = self.elapsed + u64::from(self.sample_rate / REPORTS_PER_SECOND);
         let time = self.timebase.time_of(self.elapsed);
@@ -209,7 +204,7 @@ impl Sender {
         let chased = self.heard.chased.filter(|course| time < course.until);
         self.reports.push(Report::Output(OutputStatus {
             running,
-            sending: running && has_channel && self.sends_ltc(),
+            sending: running && has_channel && self.settings.sends_ltc(),
             position: self.playhead.generator.position().wrapped(rate),
             at,
             rate,
@@ -222,9 +217,4 @@ impl Sender {
             dropped_reports: self.reports.dropped(),
         }));
     }
-}
-
-/// Part of a channel, or nothing if there is no such channel.
-fn block<'a, C: AsMut<[f32]>>(channels: &'a mut [C], channel: usize, span: &Range<usize>) -> &'a mut [f32] {
-    channels.get_mut(channel).and_then(|samples| samples.as_mut().get_mut(span.clone())).unwrap_or_default()
 }

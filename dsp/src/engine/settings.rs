@@ -1,5 +1,6 @@
 use std::time::Duration;
 
+use crate::aes::Patch;
 use crate::chase::Clock;
 use crate::ltc::{Flags, Generator, Rise};
 use crate::time::{Label, Position, Rate, UserBits};
@@ -14,12 +15,16 @@ pub struct Layout {
     pub inputs: usize,
     /// Samples a second at the output.
     pub output_rate: u32,
+    /// Channels at the output. No programme goes to any beyond these.
+    pub outputs: usize,
+    /// Whether input and output are one device, so that programme can pass without resampling.
+    pub one_clock: bool,
 }
 
 impl Layout {
-    /// A layout whose output has the sample rate of its input.
+    /// A layout whose output is like its input, and on the same clock.
     pub const fn new(sample_rate: u32, inputs: usize) -> Layout {
-        Layout { input_rate: sample_rate, inputs, output_rate: sample_rate }
+        Layout { input_rate: sample_rate, inputs, output_rate: sample_rate, outputs: inputs, one_clock: true }
     }
 }
 
@@ -90,8 +95,23 @@ pub struct Settings {
     pub user_bits: UserBits,
     /// Flags of the code sent.
     pub flags: Flags,
-    /// Whether to silence the output channel that has the number of the code's input channel.
+    /// Whether to keep the input channel that has the code out of the outputs.
     pub mute_code: bool,
+    /// The input channel that is AES subframe 1A.
+    pub input_1a: usize,
+    /// The output channel that is AES subframe 1A.
+    pub output_1a: usize,
+    /// The AES routing. With `None`, and outside the patch, each output repeats its input.
+    pub patch: Option<Patch>,
+    /// Whether a device's outputs repeat its inputs at all. In a host they always do.
+    pub pass_programme: bool,
+}
+
+impl Settings {
+    /// Whether the output channel is given over to code.
+    pub fn sends_ltc(&self) -> bool {
+        self.mode != Mode::Read && self.send_ltc
+    }
 }
 
 impl Default for Settings {
@@ -115,6 +135,10 @@ impl Default for Settings {
             user_bits: UserBits::default(),
             flags: Flags::default(),
             mute_code: false,
+            input_1a: 0,
+            output_1a: 0,
+            patch: None,
+            pass_programme: false,
         }
     }
 }

@@ -48,7 +48,7 @@ pub(super) struct Timebase {
     pending: (f64, u32),
     next_point: f64,
     doubt: Option<Doubt>,
-    /// Samples lost so far.
+    /// Whole samples lost so far.
     pub lost: f64,
     pub stumbles: Stumbles,
 }
@@ -111,7 +111,7 @@ impl Timebase {
             return None;
         }
         (self.doubt, self.pending) = (None, (0.0, 0));
-        self.lost += lost * self.sample_rate;
+        self.lost += (lost * self.sample_rate).round();
         self.stumbles.lost += 1;
         Some(lost)
     }

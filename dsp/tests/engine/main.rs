@@ -7,4 +7,5 @@ mod host;
 mod jam;
 mod midi;
 mod regenerate;
+mod routing;
 mod support;
