@@ -46,6 +46,14 @@ impl Host {
         host
     }
 
+    /// Starts the plugin again, as for playing in real time.
+    pub fn go_live(&mut self) {
+        self.stop();
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginRender>().unwrap().set(&plugin, RenderMode::Realtime).unwrap();
+        self.restart(self.sample_rate);
+    }
+
     /// Deactivates the plugin, and activates it at `sample_rate`.
     pub fn restart(&mut self, sample_rate: u32) {
         self.stop();

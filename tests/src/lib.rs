@@ -1,5 +1,6 @@
 //! Peers and signals for the tests that cross crates, and for the benchmarks.
 
+pub mod chase;
 pub mod clap;
 pub mod libltc;
 pub mod programs;

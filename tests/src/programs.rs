@@ -3,6 +3,7 @@
 use std::io::{BufRead, BufReader, Lines};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, ExitStatus, Output, Stdio};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -108,6 +109,11 @@ impl Live {
         live
     }
 
+    /// Gathers the lines on a thread until the program ends, so that its pipe never fills.
+    pub fn collect_aside(self) -> (Running, JoinHandle<Vec<Value>>) {
+        (self.program, std::thread::spawn(|| self.lines.map(parse).collect()))
+    }
+
     /// The lines up to and including the next one in `state`.
     pub fn until(&mut self, state: &str) -> Vec<Value> {
         let mut lines = Vec::new();
@@ -122,8 +128,12 @@ impl Iterator for Live {
     type Item = Value;
 
     fn next(&mut self) -> Option<Value> {
-        self.lines.next().map(|line| serde_json::from_str(&line.unwrap()).unwrap())
+        self.lines.next().map(parse)
     }
+}
+
+fn parse(line: std::io::Result<String>) -> Value {
+    serde_json::from_str(&line.unwrap()).unwrap()
 }
 
 /// The samples in raw little-endian floats.

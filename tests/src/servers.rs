@@ -1,5 +1,6 @@
 //! Audio servers with no hardware, each private to one test.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -12,6 +13,19 @@ use crate::programs::{Running, biphase, built, deinterleave, floats, run, wait_f
 pub const SAMPLE_RATE: u32 = 48_000;
 /// The channels of both servers, each way.
 pub const CHANNELS: usize = 4;
+
+/// MIDI messages, each with its sample.
+pub type Midi = Vec<(usize, Vec<u8>)>;
+
+/// What came out of `biphase`, on the count of samples of what went in.
+pub struct Exchange {
+    /// Its first channel.
+    pub audio: Vec<f32>,
+    /// Its MIDI.
+    pub midi: Midi,
+    /// The latencies that the card reports, in and out, in samples.
+    pub latencies: [f64; 2],
+}
 
 /// A JACK server on its dummy driver.
 pub struct Jack {
@@ -28,12 +42,25 @@ impl Jack {
         let turn = File::create(built("").join("jack.lock")).unwrap();
         turn.lock().unwrap();
         let name = format!("biphase-test-{}", std::process::id());
+        let jack = Jack { server: Jack::launch(&name), name, folder: TempDir::new().unwrap(), _turn: turn };
+        jack.wait();
+        jack
+    }
+
+    /// Starts the server again, after `stop`.
+    pub fn restart(&mut self) {
+        self.server = Jack::launch(&self.name);
+        self.wait();
+    }
+
+    fn launch(name: &str) -> Running {
         let options =
             format!("-r -S -t 5000 -n {name} -d dummy -r {SAMPLE_RATE} -p 1024 -C {CHANNELS} -P {CHANNELS}");
-        let server = Running::quietly(Command::new("jackd").args(options.split(' ')));
-        let jack = Jack { server, name, folder: TempDir::new().unwrap(), _turn: turn };
-        wait_for("jackd", || jack.tool("jack_lsp").output().is_ok_and(|ports| ports.status.success()));
-        jack
+        Running::quietly(Command::new("jackd").args(options.split(' ')))
+    }
+
+    fn wait(&self) {
+        wait_for("jackd", || self.tool("jack_lsp").output().is_ok_and(|ports| ports.status.success()));
     }
 
     /// Stops the server under its clients.
@@ -44,14 +71,30 @@ impl Jack {
     /// `biphase`, with this server.
     pub fn biphase(&self, arguments: &str) -> Command {
         let mut command = biphase(arguments);
-        command.env("JACK_DEFAULT_SERVER", &self.name);
+        self.serve(&mut command);
         command
     }
 
-    fn tool(&self, program: &str) -> Command {
+    /// Gives `command` this server.
+    pub fn serve<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+        command.env("JACK_DEFAULT_SERVER", &self.name).env("JACK_NO_START_SERVER", "1")
+    }
+
+    /// A client of this server.
+    pub fn tool(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.env("JACK_DEFAULT_SERVER", &self.name).env("JACK_NO_START_SERVER", "1");
+        self.serve(&mut command);
         command
+    }
+
+    /// Plays into the first channel and the MIDI port of `biphase`, and records the same of its output.
+    pub fn exchange(&self, audio: &[f32], midi: &Midi) -> Exchange {
+        let path = |name| self.folder.path().join(name);
+        write_floats(&path("play.raw"), audio);
+        std::fs::write(path("play.json"), serde_json::to_vec(midi).unwrap()).unwrap();
+        run(self.tool(built("jack-peer")).arg(self.folder.path()));
+        let (midi, latencies) = serde_json::from_slice(&std::fs::read(path("record.json")).unwrap()).unwrap();
+        Exchange { audio: floats(&std::fs::read(path("record.raw")).unwrap()), midi, latencies }
     }
 
     /// Starts playing the first channel of any audio file into input `channel` of `biphase`, from 1.
@@ -71,14 +114,14 @@ impl Jack {
         run(ffmpeg
             .args(["-af", "pan=mono|c0=c0", "-ar", &SAMPLE_RATE.to_string(), "-c:a", "pcm_f32le"])
             .arg(&wav));
-        let port = format!("--autoconnect=biphase_in:in_{}", channel - 1);
+        let port = format!("--autoconnect=biphase:in_{channel}");
         Running::quietly(self.tool("sndfile-jackplay").arg(port).arg(wav))
     }
 
     /// Records every output of `biphase`.
     pub fn record(&self, seconds: u32) -> Vec<Vec<f32>> {
         let wav = self.folder.path().join("record.wav");
-        let ports = (0..CHANNELS).map(|channel| format!("biphase_out:out_{channel}"));
+        let ports = (1..=CHANNELS).map(|channel| format!("biphase:out_{channel}"));
         let options = format!("-b 32 -B 1000000 -d {seconds} -f");
         run(self.tool("jack_rec").args(options.split(' ')).arg(&wav).args(ports));
         deinterleave(&floats(&run(ffmpeg().arg("-i").arg(wav).args(["-f", "f32le", "-"])).stdout), CHANNELS)
@@ -89,6 +132,13 @@ fn ffmpeg() -> Command {
     let mut command = Command::new("ffmpeg");
     command.args(["-nostdin", "-y", "-v", "error"]);
     command
+}
+
+fn sink(name: &str, format: &str, sample_rate: u32) -> String {
+    format!(
+        "sink_name={name} format={format} rate={sample_rate} channels={CHANNELS} \
+         channel_map=front-left,front-right,rear-left,rear-right norewinds=1"
+    )
 }
 
 /// A PulseAudio server with one null sink, called `desk`.
@@ -106,10 +156,7 @@ impl Pulse {
         command.args(["-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"]);
         command
             .arg(format!("--load=module-native-protocol-unix auth-anonymous=1 socket={}", socket.display()));
-        command.arg(format!(
-            "--load=module-null-sink sink_name=desk format={format} rate={SAMPLE_RATE} channels={CHANNELS} \
-             channel_map=front-left,front-right,rear-left,rear-right norewinds=1"
-        ));
+        command.arg(format!("--load=module-null-sink {}", sink("desk", format, SAMPLE_RATE)));
         for variable in ["HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"] {
             command.env(variable, folder.path());
         }
@@ -118,6 +165,16 @@ impl Pulse {
             pulse.tool("pactl").arg("info").output().is_ok_and(|info| info.status.success())
         });
         pulse
+    }
+
+    /// Adds a sink, and returns the number of its module.
+    pub fn add_sink(&self, name: &str, sample_rate: u32) -> String {
+        let loaded = run(self.tool("pactl").args([
+            "load-module",
+            "module-null-sink",
+            &sink(name, "s16le", sample_rate),
+        ]));
+        String::from_utf8(loaded.stdout).unwrap().trim().to_owned()
     }
 
     /// `biphase`, with this server. ALSA's default device leads to it too.
@@ -136,7 +193,8 @@ impl Pulse {
         format!("unix:{}", self.path("socket").display())
     }
 
-    fn tool(&self, program: &str) -> Command {
+    /// A client of this server.
+    pub fn tool(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.env("PULSE_SERVER", self.address());
         command
@@ -162,8 +220,15 @@ impl Pulse {
 
     /// Records every channel of the sink.
     pub fn record(&self, seconds: u32) -> Vec<Vec<f32>> {
-        let (raw, bytes) = (self.path("record.raw"), u64::from(seconds * SAMPLE_RATE) * 4 * CHANNELS as u64);
-        let recorder = Running::start(self.pacat().args(["--record", "--device=desk.monitor"]).arg(&raw));
+        self.record_from("desk", seconds)
+    }
+
+    /// Records every channel of any sink.
+    pub fn record_from(&self, sink: &str, seconds: u32) -> Vec<Vec<f32>> {
+        let (raw, bytes) =
+            (self.path(&format!("{sink}.raw")), u64::from(seconds * SAMPLE_RATE) * 4 * CHANNELS as u64);
+        let recorder =
+            Running::start(self.pacat().args(["--record", &format!("--device={sink}.monitor")]).arg(&raw));
         wait_for("the recording", || raw.metadata().is_ok_and(|file| file.len() >= bytes));
         drop(recorder);
         deinterleave(&floats(&std::fs::read(raw).unwrap()), CHANNELS)

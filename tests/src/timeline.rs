@@ -2,6 +2,7 @@
 
 use biphase_dsp::time::{Label, Rate};
 
+use crate::chase::edges;
 use crate::libltc;
 
 /// How far from its place an edge may be, in samples.
@@ -30,8 +31,7 @@ impl Timeline {
         let into_pair = self.zero.frame_count(self.rate) as f64 * carrier.fps() / self.rate.fps();
         let first = first as f64 + into_pair.fract() * per_frame;
 
-        let crossings = audio.windows(2).enumerate().filter(|(_, pair)| (pair[0] < 0.0) != (pair[1] < 0.0));
-        let edges = crossings.map(|(at, pair)| first + at as f64 + f64::from(pair[0] / (pair[0] - pair[1])));
+        let edges = edges(audio).map(|edge| first + edge);
         let worst = edges.map(|edge| (edge - (edge / half_bit).round() * half_bit).abs()).fold(0.0, f64::max);
         assert!(worst <= TOLERANCE, "{self:?}: an edge is {worst} samples out, playing from {first}");
 

@@ -1,7 +1,11 @@
 //! The built CLAP plugin in clack-host. Run with `--nocapture` for the measured figures.
 
+use std::net::UdpSocket;
+use std::time::Duration;
+
 use biphase_control::rate_name;
 use biphase_dsp::time::{Label, Rate, UserBits};
+use biphase_tests::chase::{SECOND, Source, USER_BITS};
 use biphase_tests::clap::{Host, Stereo};
 use biphase_tests::libltc;
 use biphase_tests::timeline::Timeline;
@@ -134,4 +138,66 @@ fn damaged_state_is_refused_or_brought_into_range() {
     assert!(host.load(&stored(&STATE_1.replace(r#"{"i32":2}"#, r#"{"i32":-7}"#))));
     let code = &host.process(&programme(24_000), &[512], Some(0))[0];
     assert!(libltc::decode(code, 48_000)[0].label.starts_with("01:00:03"));
+}
+
+#[test]
+fn regenerated_code_is_within_a_sample_through_noise_and_a_dropout_at_every_restart() {
+    let (mut host, mut worst) = (Host::new(48_000), 0.0_f64);
+    host.set(&[("Mode", "Regenerate")]);
+    for (seed, ppm, skipped) in [(1, 80.0, 0), (2, -80.0, 777), (3, 80.0, 12_345), (4, -80.0, 1)] {
+        let source = Source { ppm };
+        let code = source.damaged(7, 4, seed).split_off(skipped);
+        let input = [vec![0.0; code.len()], code];
+        let [first, again] = [ODD_BLOCKS, &[512]].map(|sizes| {
+            host.restart(48_000);
+            let [output, _] = host.process(&input, sizes, None);
+            output
+        });
+        assert!(same_bits(&first, &again));
+        worst = worst.max(source.check(&first[SECOND / 2..], (skipped + SECOND / 2) as f64, 1.0));
+        assert!(libltc::decode(&first, 48_000).iter().all(|frame| frame.user_bits == USER_BITS));
+    }
+    println!("CLAP: the worst regenerated edge is {worst:.3} samples from the source's");
+}
+
+#[test]
+fn offset_trim_freewheel_and_jam_hold_from_the_first_block() {
+    let source = Source { ppm: 50.0 };
+    let mut code = source.clean(8);
+    code[4 * SECOND..].fill(0.0);
+    let input = [vec![0.0; code.len()], code];
+    let render = |values: &[(&str, &str)]| {
+        let mut host = Host::new(48_000);
+        host.set(values);
+        let [output, _] = host.process(&input, &[4_096], None);
+        output
+    };
+    let moved = [("Offset Seconds", "-3600"), ("Offset Milliseconds", "-80"), ("Trim", "2.5")];
+    let replaced = [("Pass User Bits", "Off"), ("User Bits 4-1", "BEEF")];
+    let output =
+        render(&[&[("Mode", "Regenerate"), ("Freewheel", "for ever")], &moved[..], &replaced].concat());
+    source.check(&output[SECOND..], (1.0 - 3600.0775 / 1.00005) * SECOND as f64, 1.0);
+    assert!(libltc::decode(&output, 48_000).iter().all(|frame| frame.user_bits == 0xBEEF));
+
+    assert!(is_silent(&render(&[("Mode", "Regenerate"), ("Freewheel", "none")])[4 * SECOND + 9_600..]));
+    source.check(&render(&[("Mode", "Jam")])[2 * SECOND..], 2.0 * SECOND as f64, 1.0);
+}
+
+#[test]
+fn saved_links_are_silent_in_a_bounce_and_send_in_real_time() {
+    let node = UdpSocket::bind("127.0.0.1:0").unwrap();
+    node.set_read_timeout(Some(Duration::from_millis(10))).unwrap();
+    let (mut host, block, mut packet) = (Host::new(48_000), programme(480), [0; 19]);
+    let state = STATE_1.replace("127.0.0.1", &node.local_addr().unwrap().to_string());
+    assert!(host.load(&stored(&state.replace(r#"{\"named\":\"IAC Bus 1\"}"#, "null"))));
+    let mut is_heard = |host: &mut Host, blocks| {
+        (0..blocks).any(|count| {
+            host.process(&block, &[480], Some(480 * count));
+            node.recv(&mut packet).is_ok()
+        })
+    };
+    assert!(!is_heard(&mut host, 40));
+    host.go_live();
+    assert!(is_heard(&mut host, 2_000));
+    assert_eq!((&packet[..8], &packet[16..]), (&b"Art-Net\0"[..], &[2, 1, 2][..]));
 }

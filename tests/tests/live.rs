@@ -73,7 +73,7 @@ fn libltc_reads_unbroken_code_through_jack() {
 
 #[test]
 fn what_goes_wrong_on_jack_is_said_and_is_never_a_demo() {
-    let mut jack = Jack::start();
+    let jack = Jack::start();
     let (status, listing, errors) = finish(&mut jack.biphase("devices"));
     assert!(
         status == 0 && listing.contains("4 ch   48000 Hz  f32  JACK Input") && errors.is_empty(),
@@ -82,14 +82,12 @@ fn what_goes_wrong_on_jack_is_said_and_is_never_a_demo() {
     for (arguments, owed_status, owed) in [
         ("--seconds 0.3", 1, "no time code was found"),
         ("--channel 5", 2, "JACK Input has channels 1 to 4"),
+        ("--mtc-out motu", 2, "no MIDI port is called \"motu\""),
         ("--input motu", 2, "--input:\n  JACK Input"),
     ] {
         let (status, _, errors) = finish(&mut jack.biphase(&format!("live --json {arguments}")));
         assert!(status == owed_status && errors.contains(owed), "{arguments}: {status} {errors}");
     }
-    let mut live = Live::start(&mut jack.biphase("live"));
-    jack.stop();
-    assert_eq!(live.program.wait().code(), Some(2));
 }
 
 #[test]
@@ -129,6 +127,11 @@ fn a_named_host_or_a_bad_value_is_an_error() {
     for (arguments, owed) in [
         ("--host jack", "the server is not running"),
         ("--host pulseaudio", "the server is not running"),
+        ("--demo --offset 1:00:00:00", "--offset needs --rate"),
+        ("--demo --trim 501", "from -500 to 500"),
+        ("--demo --freewheel soon", "or none or forever"),
+        ("--art-net 127.0.0", "is not an IPv4 address"),
+        ("--mtc-in virtual", "there is no ALSA sequencer"),
         ("--host dante", "alsa"),
         ("--output desk", "no audio output is called \"desk\""),
         ("--demo --rate 29.97df --start 00:01:00:00", "the nearest label is 00:01:00;02"),

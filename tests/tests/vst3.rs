@@ -4,6 +4,7 @@
 use std::process::Command;
 
 use biphase_dsp::time::{Label, Rate, UserBits};
+use biphase_tests::chase::{SECOND, Source};
 use biphase_tests::programs::{built, deinterleave, floats, run, write_floats};
 use biphase_tests::timeline::Timeline;
 use biphase_tests::{clap, libltc};
@@ -26,7 +27,11 @@ fn input(sample_rate: u32) -> [Vec<f32>; 2] {
 
 /// Bounces the input in a new host, which takes `options` separated by commas.
 fn bounce(studio: &TempDir, sample_rate: u32, options: &str) -> Vec<Vec<f32>> {
-    let ([left, right], audio) = (input(sample_rate), studio.path().join("audio.raw"));
+    bounce_of(input(sample_rate), studio, sample_rate, options)
+}
+
+fn bounce_of(input: [Vec<f32>; 2], studio: &TempDir, sample_rate: u32, options: &str) -> Vec<Vec<f32>> {
+    let ([left, right], audio) = (input, studio.path().join("audio.raw"));
     write_floats(&audio, &left.into_iter().zip(right).flat_map(<[f32; 2]>::from).collect::<Vec<_>>());
     let mut host = Command::new(built("../peers/bin/python"));
     host.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/peers/vst3_host.py")).current_dir(studio);
@@ -56,4 +61,16 @@ fn a_bounce_is_locked_to_the_timeline_and_so_is_one_of_the_saved_project() {
         println!("VST3 at {sample_rate} Hz: the worst edge is {worst:.3} samples from its place");
         assert!(output[1] == input(sample_rate)[1]);
     }
+}
+
+#[test]
+fn regenerated_code_is_within_a_sample_through_noise_and_a_dropout_in_every_new_host() {
+    let (studio, source) = (studio(), Source { ppm: 80.0 });
+    let input = [vec![0.0; 7 * SECOND], source.damaged(7, 4, 5)];
+    let [first, again] = [37, 4_096].map(|block| {
+        bounce_of(input.clone(), &studio, 48_000, &format!("--set,Mode,Regenerate,--block={block}"))
+    });
+    let worst = source.check(&first[0][SECOND / 2..], (SECOND / 2) as f64, 1.0);
+    println!("VST3: the worst regenerated edge is {worst:.3} samples from the source's");
+    assert!(first == again);
 }

@@ -5,12 +5,9 @@ use std::fmt;
 use anyhow::Context;
 use biphase_dsp::engine::METERED_CHANNELS;
 use cpal::traits::DeviceTrait;
-use cpal::{BufferSize, Device, HostId, StreamConfig, SupportedStreamConfig, SupportedStreamConfigRange};
+use cpal::{Device, HostId, SupportedStreamConfig, SupportedStreamConfigRange};
 
 use super::{host, lookup};
-
-/// PulseAudio's own choice is two seconds. Much shorter than this, it drops audio on a busy machine.
-const PULSE_PERIODS_PER_SECOND: u32 = 25;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
@@ -55,16 +52,14 @@ impl Endpoint {
         self.clone().configure(device)
     }
 
-    pub(super) fn configure(self, mut device: Device) -> anyhow::Result<Opened> {
+    pub(super) fn configure(self, device: Device) -> anyhow::Result<Opened> {
         let mut config = match self.flow {
             Flow::Input => device.default_input_config(),
             Flow::Output => device.default_output_config(),
         }
         .with_context(|| format!("cannot open {self}"))?;
-        let mut channels = config.channels();
-        if let Some(jack) = host::is(self.host, "jack").then(|| host::jack_device(self.flow)).flatten() {
-            (device, channels) = jack;
-        }
+        let ports = host::is(self.host, "jack").then(|| host::jack_channels(self.flow)).flatten();
+        let channels = ports.unwrap_or(config.channels());
         // cpal prefers stereo. A card's own widest form has every connector; a converter's is made up.
         let is_card = self.id.starts_with("hw:");
         let ranges: Vec<SupportedStreamConfigRange> = match self.flow {
@@ -96,13 +91,5 @@ impl fmt::Display for Endpoint {
 impl Opened {
     pub fn channels(&self) -> usize {
         self.config.channels().into()
-    }
-
-    pub fn stream_config(&self) -> StreamConfig {
-        let mut config = self.config.config();
-        if host::is(self.endpoint.host, "pulseaudio") {
-            config.buffer_size = BufferSize::Fixed(config.sample_rate / PULSE_PERIODS_PER_SECOND);
-        }
-        config
     }
 }

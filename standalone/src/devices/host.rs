@@ -46,24 +46,19 @@ pub(super) fn connect(host: HostId) -> Option<cpal::Host> {
     cpal::host_from_id(host).ok()
 }
 
-/// JACK's device under our own name, with the count of the server's ports. cpal would call the
-/// client `cpal_client_1234`, which no patchbay can remember, and give it two ports.
+/// The count of the card's ports, for which cpal always says two.
 #[cfg(target_os = "linux")]
-pub(super) fn jack_device(flow: Flow) -> Option<(cpal::Device, u16)> {
+pub(super) fn jack_channels(flow: Flow) -> Option<u16> {
     use jack::{ClientOptions, PortFlags, PortSpec};
-    type Device = <cpal::platform::JackHost as cpal::traits::HostTrait>::Device;
 
-    let (device, side) = match flow {
-        Flow::Input => (Device::default_input_device("biphase", true, false), PortFlags::IS_OUTPUT),
-        Flow::Output => (Device::default_output_device("biphase", true, false), PortFlags::IS_INPUT),
-    };
+    let side = if flow == Flow::Input { PortFlags::IS_OUTPUT } else { PortFlags::IS_INPUT };
     let (client, _) = jack::Client::new("biphase_probe", ClientOptions::NO_START_SERVER).ok()?;
     let audio = jack::AudioIn::default();
     let ports = client.ports(None, Some(audio.jack_port_type()), side | PortFlags::IS_PHYSICAL);
-    Some((device.ok()?.into(), ports.len().clamp(2, biphase_dsp::engine::METERED_CHANNELS) as u16))
+    Some(ports.len().clamp(2, biphase_dsp::engine::METERED_CHANNELS) as u16)
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn jack_device(_: Flow) -> Option<(cpal::Device, u16)> {
+pub(super) fn jack_channels(_: Flow) -> Option<u16> {
     None
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use biphase_control::State;
 
-use super::terminal::Terminal;
-use super::{Ending, Rig, json};
+use super::terminal::{Shown, Terminal};
+use super::{Ending, Rig, json, note};
 use crate::Outcome;
 
 /// The longest wait between lines of JSON, when nothing changes.
@@ -16,16 +16,27 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, as_json: bool) -> anyhow::Result<
     let (wake, woken) = crossbeam_channel::bounded(1);
     rig.control().on_change(move || _ = wake.try_send(()));
     let mut terminal = (!as_json).then(Terminal::new);
+    let mut said = None;
     while !ending.has_come() {
-        if let Some(fault) = rig.fault() {
-            anyhow::bail!(fault);
+        rig.tend();
+        let (status, settings) = (rig.control().status(), rig.settings());
+        let fault = rig.fault().or(rig.control().notes().link_fault.clone());
+        if fault != said {
+            note(fault.as_deref().unwrap_or("all is working again"));
+            said.clone_from(&fault);
         }
-        let mut view = rig.control().status().view(&rig.settings());
+        let mut view = status.view(&settings);
         // Until the generator's first sample is out, its position is not the start.
         view.label = view.label.filter(|_| view.state != State::Stopped);
         match &mut terminal {
-            Some(terminal) => terminal.show(&view, rig.is_demo())?,
-            None => writeln!(std::io::stdout(), "{}", json::line(&view, rig.is_demo(), rig.overruns())?)?,
+            Some(terminal) => terminal.show(Shown {
+                view,
+                jam: status.jam,
+                source: settings.source,
+                demo: rig.is_demo(),
+                fault,
+            })?,
+            None => writeln!(std::io::stdout(), "{}", json::line(&view, &status, rig, fault)?)?,
         }
         let _ = woken.recv_timeout(HEARTBEAT);
     }

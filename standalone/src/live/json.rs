@@ -1,7 +1,9 @@
 //! The lines of `--json`. Scripts rely on the keys, so keys are only ever added.
 
-use biphase_control::{View, user_text};
+use biphase_control::{Status, View, user_text};
 use serde::Serialize;
+
+use super::Rig;
 
 #[derive(Serialize)]
 struct Line {
@@ -16,9 +18,25 @@ struct Line {
     channel: Option<usize>,
     overruns: u64,
     demo: bool,
+    drift_ppm: Option<f64>,
+    input_timecode: Option<String>,
+    input_state: &'static str,
+    sending: bool,
+    jam: Option<Jam>,
+    late: u64,
+    lost: u64,
+    fault: Option<String>,
 }
 
-pub fn line(view: &View, demo: bool, overruns: u64) -> serde_json::Result<String> {
+#[derive(Serialize)]
+struct Jam {
+    measuring: bool,
+    age_seconds: u64,
+    error_ms: Option<f64>,
+    drift_ppm: f64,
+}
+
+pub fn line(view: &View, status: &Status, rig: &Rig, fault: Option<String>) -> serde_json::Result<String> {
     serde_json::to_string(&Line {
         timecode: view.label.map(|label| label.to_string()),
         state: view.state.key(),
@@ -29,7 +47,20 @@ pub fn line(view: &View, demo: bool, overruns: u64) -> serde_json::Result<String
         user_bits: view.user_bits.map(|(bits, _)| bits.to_string()),
         user_text: view.user_bits.and_then(|(bits, format)| user_text(bits, format)),
         channel: view.channel.map(|channel| channel + 1),
-        overruns,
-        demo,
+        overruns: rig.overruns(),
+        demo: rig.is_demo(),
+        drift_ppm: view.drift_ppm,
+        input_timecode: status.incoming.label.map(|label| label.to_string()),
+        input_state: status.incoming.state.key(),
+        sending: status.is_sending(),
+        jam: status.jam.map(|jam| Jam {
+            measuring: jam.measuring,
+            age_seconds: jam.age_seconds,
+            error_ms: jam.error_ms,
+            drift_ppm: jam.drift_ppm,
+        }),
+        late: status.late,
+        lost: status.lost,
+        fault,
     })
 }

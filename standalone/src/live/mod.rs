@@ -1,13 +1,15 @@
 //! The `live` command: the engine on audio devices, in a window, on a terminal or as JSON.
 
 mod args;
-mod callbacks;
 mod demo;
 mod headless;
 mod json;
+mod log_file;
 mod rig;
+mod side;
 mod streams;
 mod terminal;
+mod ticker;
 mod window;
 
 use std::io::Write;
@@ -68,7 +70,7 @@ impl Ending {
     }
 
     fn outcome(&self, rig: &Rig) -> Outcome {
-        let looked_for_code = self.limit.is_some() && rig.settings().mode == Mode::Read;
+        let looked_for_code = self.limit.is_some() && rig.settings().mode != Mode::Generate;
         if looked_for_code && !rig.control().status().has_locked {
             note("no time code was found");
             return Outcome::NoCode;

@@ -1,58 +1,83 @@
-//! The devices that are chosen, and the streams and engine that are open on them.
+//! The devices and links that are chosen, kept open, and opened again when they come back.
 
-use anyhow::ensure;
-use biphase_control::{Control, Start};
-use biphase_dsp::engine::{Layout, Mode, Settings};
-use biphase_ui::{DeviceMenu, Devices};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use biphase_control::{Control, Links, Start};
+use biphase_dsp::engine::{Mode, Settings, Source};
+use biphase_ui::Devices;
 use cpal::HostId;
 
-use super::demo::{self, Demo};
-use super::streams::Stream;
-use super::{Args, note};
-use crate::devices::{self, Endpoint, Flow, Opened};
+use super::log_file::LogFile;
+use super::side::Side;
+use super::streams::{Patch, Streams, is_jack};
+use super::ticker::Ticker;
+use super::{Args, demo, note};
+use crate::devices::{self, Flow, Opened};
 
-/// The sample rates that the generator is specified for.
-const OUTPUT_RATES: std::ops::RangeInclusive<u32> = 16_000..=384_000;
+const LOOK_INTERVAL: Duration = Duration::from_millis(100);
+const RETRY_INTERVAL: Duration = Duration::from_millis(500);
 
 pub struct Rig {
     control: Control,
     settings: Settings,
+    links: Links,
     host: Option<HostId>,
-    input: Side,
-    output: Side,
+    /// Whether the user has asked for no audio output at all.
+    no_ltc: bool,
+    /// The input and the output.
+    sides: [Side; 2],
+    streams: Streams,
+    patch: Patch,
     /// Where the demo's code starts, while the demo stands in for devices.
     demo_start: Option<Start>,
-    demo: Option<Demo>,
-    failure: Option<String>,
-}
-
-#[derive(Default)]
-struct Side {
-    chosen: Option<Endpoint>,
-    on_offer: Vec<Endpoint>,
-    stream: Option<Stream>,
+    demo: Option<Ticker>,
+    log_file: Option<LogFile>,
+    /// What is wrong with JACK's MIDI or with the log file.
+    lesser_fault: Option<String>,
+    overruns: u64,
+    next_look: Instant,
+    next_retry: Instant,
 }
 
 impl Rig {
     /// Opens what the command line asks for. Whatever it names must work.
-    pub fn open(args: &Args, settings: Settings, start: Start, control: Control) -> anyhow::Result<Rig> {
-        let side = |flow, name: &Option<String>| -> anyhow::Result<Side> {
-            let chosen = name.as_ref().map(|name| devices::find(args.host, flow, name)).transpose()?;
-            Ok(Side { chosen, ..Side::default() })
-        };
-        let (input, output) = (side(Flow::Input, &args.input)?, side(Flow::Output, &args.output)?);
-        let names_nothing = args.host.is_none() && input.chosen.is_none() && output.chosen.is_none();
+    pub fn open(args: &Args, settings: Settings, start: Start, control: Control) -> Result<Rig> {
+        let sides = [
+            Side::new(Flow::Input, args.host, args.input.as_deref())?,
+            Side::new(Flow::Output, args.host, args.output.as_deref())?,
+        ];
+        let links = args.links();
+        let names_nothing = args.host.is_none()
+            && sides.iter().all(|side| side.chosen.is_none())
+            && links == Links::default();
         let lacks = |flow| devices::preferred(None, flow).is_err();
         let has_no_audio = || lacks(Flow::Input) && (settings.mode == Mode::Read || lacks(Flow::Output));
         let demo_start = (args.demo || names_nothing && has_no_audio()).then_some(start);
         if demo_start.is_some() && !args.demo {
             note("no audio input can be opened, so this is a DEMO: no real code is read or sent");
         }
-        let mut rig =
-            Rig { control, settings, host: args.host, input, output, demo_start, demo: None, failure: None };
+        let mut rig = Rig {
+            control,
+            settings,
+            links,
+            host: args.host,
+            no_ltc: !settings.send_ltc,
+            sides,
+            streams: Streams::default(),
+            patch: Patch::default(),
+            demo_start,
+            demo: None,
+            log_file: args.log.as_deref().map(LogFile::open).transpose()?,
+            lesser_fault: None,
+            overruns: 0,
+            next_look: Instant::now(),
+            next_retry: Instant::now(),
+        };
         rig.connect()?;
-        rig.check_channel()?;
-        Ok(rig)
+        rig.check_channels()?;
+        rig.control.check_links().map_err(|fault| anyhow!(fault))?;
+        rig.lesser_fault.clone().map_or(Ok(rig), |fault| Err(anyhow!(fault)))
     }
 
     pub fn control(&self) -> &Control {
@@ -63,153 +88,196 @@ impl Rig {
         self.settings
     }
 
+    pub fn links(&self) -> Links {
+        self.links.clone()
+    }
+
     pub fn is_demo(&self) -> bool {
         self.demo_start.is_some()
     }
 
+    /// How often the hosts have reported that audio was lost.
     pub fn overruns(&self) -> u64 {
-        self.streams().map(Stream::overruns).sum()
+        self.overruns
     }
 
     /// What keeps the rig from working, if anything.
     pub fn fault(&self) -> Option<String> {
-        let lost = self.streams().find(|stream| stream.is_lost());
-        let lost = lost
-            .map(|stream| format!("{} has gone: it was unplugged, or its server stopped", stream.endpoint));
-        self.failure.clone().or(lost).or_else(|| self.check_channel().err().map(|error| error.to_string()))
+        let channel = || self.check_channels().err().map(|error| error.to_string());
+        self.trouble().cloned().or_else(channel).or(self.lesser_fault.clone())
     }
 
     /// The devices as the panel shows them.
     pub fn devices(&self) -> Devices {
-        let menu = |flow| {
-            let side = self.side(flow);
-            let current = side.stream.as_ref().map(|stream| stream.endpoint.to_string());
-            let names = side.on_offer.iter().map(Endpoint::to_string).collect();
-            DeviceMenu {
-                names,
-                current: current.or(self.is_demo().then(|| "Demo".to_owned())),
-                channels: self.channels(flow),
-            }
-        };
+        let [input, output] = self.sides.each_ref().map(|side| side.menu(self.is_demo()));
         Devices {
-            input: menu(Flow::Input),
-            output: menu(Flow::Output),
+            input,
+            output,
             demo: self.is_demo(),
             fault: self.fault(),
-            midi_ports: None,
+            midi_ports: self.streams.midi_ports(),
         }
     }
 
-    pub fn apply(&mut self, settings: Settings) {
-        let old = std::mem::replace(&mut self.settings, settings);
+    pub fn apply(&mut self, settings: Settings, links: Links) {
+        let (old, needed) = (self.settings, self.needs());
+        (self.settings, self.links) = (settings, links);
         self.control.apply(settings);
-        if old.mode != settings.mode {
+        self.demo_start = self.demo_start.filter(|_| settings.source == Source::Ltc);
+        if (old.mode, old.source, needed) == (settings.mode, settings.source, self.needs()) {
+            self.control.link(self.streams.link(&self.links));
+        } else {
             self.reconnect();
         }
     }
 
     /// Moves to the device that has `name` in the menu.
     pub fn choose(&mut self, flow: Flow, name: &str) {
-        let side = self.side_mut(flow);
-        if let Some(endpoint) = side.on_offer.iter().find(|endpoint| endpoint.to_string() == name) {
-            side.chosen = Some(endpoint.clone());
+        if self.sides[flow as usize].choose(name) {
             self.demo_start = None;
             self.reconnect();
         }
     }
 
     pub fn rescan(&mut self) {
-        for flow in [Flow::Input, Flow::Output] {
-            let mut on_offer = devices::list(None, flow);
-            let side = self.side_mut(flow);
-            // A card that we hold does not answer.
-            let held = side.stream.as_ref().map(|stream| stream.endpoint.clone());
-            on_offer.extend(held.filter(|held| !on_offer.contains(held)));
-            side.on_offer = on_offer;
+        self.sides.iter_mut().for_each(Side::rescan);
+    }
+
+    /// Looks after the devices. Call it at least ten times a second.
+    pub fn tend(&mut self) {
+        if Instant::now() < self.next_look {
+            return;
         }
-        // Closing a lost stream empties the menu's choice, so the same device can be chosen again.
-        if self.streams().any(Stream::is_lost) {
-            self.failure = self.fault();
-            self.disconnect();
+        self.next_look = Instant::now() + LOOK_INTERVAL;
+        let overruns = self.streams.take_overruns();
+        if overruns > 0 {
+            self.overruns += overruns;
+            self.control.log("overrun", format!("the audio host reported {overruns} late or lost buffer(s)"));
         }
+        self.notice_losses();
+        if self.trouble().is_some() && Instant::now() >= self.next_retry {
+            self.retry();
+        }
+        self.keep_up();
+    }
+
+    fn notice_losses(&mut self) {
+        let (lost, needs) = (self.streams.close_lost(), self.needs());
+        // A half with no device of its own goes with the JACK server, which is named only if no device is.
+        let has_device = (0..2).any(|index| lost[index] && needs[index]);
+        for index in (0..2).filter(|&index| lost[index] && if has_device { needs[index] } else { index == 1 })
+        {
+            let side = &mut self.sides[index];
+            let name =
+                side.chosen.as_ref().filter(|_| has_device).map_or("JACK".to_owned(), ToString::to_string);
+            let text = format!("{name} has gone: it was unplugged, or its server stopped");
+            (side.channels, side.trouble) = (0, Some(format!("{text}. Waiting for it to come back")));
+            self.control.log("device-lost", text);
+            self.next_retry = Instant::now() + RETRY_INTERVAL;
+        }
+    }
+
+    /// A side that still runs is left alone until a device that is missing answers.
+    fn retry(&mut self) {
+        let (host, needs) = (self.host(), self.needs());
+        let mut waiting = self.sides.iter().zip(needs).filter(|(side, _)| side.trouble.is_some());
+        let answers = waiting.any(|(side, is_needed)| match &side.chosen {
+            _ if !is_needed => needs == [false; 2] && devices::preferred(host, side.flow).is_ok(),
+            // Only the user chooses a device once the app is running.
+            chosen => chosen.as_ref().is_some_and(|endpoint| endpoint.open().is_ok()),
+        });
+        if answers {
+            self.reconnect();
+        }
+        if self.trouble().is_none() {
+            self.control.log("device-back", "the audio is running again".to_owned());
+        }
+        self.next_retry = Instant::now() + RETRY_INTERVAL * if answers { 10 } else { 1 };
+    }
+
+    fn keep_up(&mut self) {
+        let input = self.settings.input.or(self.control.status().incoming.channel).unwrap_or(0);
+        let linked = self.streams.tend(&mut self.patch, [input, self.settings.output]);
+        let logged = self.log_file.as_mut().map_or(Ok(()), |file| file.catch_up(&self.control.notes().log));
+        self.lesser_fault = linked.and(logged.map_err(|error| format!("{error:#}"))).err();
     }
 
     fn reconnect(&mut self) {
-        self.failure = self.connect().err().map(|error| format!("{error:#}").replace("\n ", ""));
-        if self.failure.is_some() {
-            self.disconnect();
-        }
-    }
-
-    fn disconnect(&mut self) {
-        (self.input.stream, self.output.stream, self.demo) = (None, None, None);
-        self.control.stop();
-        self.control.detach();
+        // Each side keeps its own trouble.
+        let _ = self.connect();
     }
 
     /// Opens only what the mode needs, so that no output is held, and no microphone, for nothing.
-    fn connect(&mut self) -> anyhow::Result<()> {
-        (self.input.stream, self.output.stream, self.demo) = (None, None, None);
+    ///
+    /// Where one device fails the other still runs, so that a jam outlives its source.
+    fn connect(&mut self) -> Result<()> {
+        (self.streams, self.demo) = (Streams::default(), None);
         if let Some(start) = self.demo_start {
-            self.demo = Some(Demo::start(&self.control, self.settings, start));
+            self.demo = Some(demo::start(&self.control, self.settings, start));
+            self.sides.iter_mut().for_each(|side| (side.channels, side.trouble) = (demo::CHANNELS, None));
             return Ok(());
         }
-        let (flow, epoch) = (self.flow(), self.control.epoch());
-        let opened = self.open_device(flow)?;
-        let (channels, sample_rate) = (opened.channels(), opened.config.sample_rate());
-        ensure!(
-            flow == Flow::Input || OUTPUT_RATES.contains(&sample_rate),
-            "{} runs at {sample_rate} Hz, and code can be sent only at 16 to 384 kHz",
-            opened.endpoint
-        );
-        let (listener, sender, _) = self.control.attach(Layout::new(sample_rate, channels), self.settings);
-        self.side_mut(flow).stream = Some(match flow {
-            Flow::Input => Stream::input(opened, listener, epoch)?,
-            Flow::Output => Stream::output(opened, sender, epoch)?,
-        });
-        Ok(())
+        let (needs, mut opened, mut outcome) = (self.needs(), [None, None], Ok(()));
+        for index in 0..2 {
+            let (host, side) = (self.host(), &mut self.sides[index]);
+            let tried = needs[index].then(|| side.open(host)).transpose();
+            side.trouble = tried.as_ref().err().map(one_line);
+            outcome = outcome.and(tried.map(|device| opened[index] = device));
+            side.channels = opened[index].as_ref().map_or(0, Opened::channels);
+        }
+        if needs == [false; 2] {
+            self.host =
+                self.host().or_else(|| devices::preferred(None, Flow::Input).ok().map(|input| input.host));
+        }
+        let with_jack = needs == [false; 2] && self.host.is_some_and(is_jack);
+        let devices = opened.each_ref().map(Option::as_ref);
+        match Streams::start(&self.control, self.settings, devices, with_jack, &mut self.patch) {
+            Ok(streams) => self.streams = streams,
+            Err(error) => {
+                self.control.detach();
+                self.sides
+                    .iter_mut()
+                    .for_each(|side| (side.channels, side.trouble) = (0, Some(one_line(&error))));
+                return outcome.and(Err(error));
+            }
+        }
+        self.control.link(self.streams.link(&self.links));
+        self.keep_up();
+        outcome
     }
 
-    fn open_device(&mut self, flow: Flow) -> anyhow::Result<Opened> {
-        let other = self.input.chosen.as_ref().or(self.output.chosen.as_ref());
-        let host = self.host.or(other.map(|endpoint| endpoint.host));
-        let endpoint = self.side(flow).chosen.clone().map_or_else(|| devices::preferred(host, flow), Ok)?;
-        self.side_mut(flow).chosen.insert(endpoint).open()
+    /// Whether an audio input is needed, and an audio output.
+    fn needs(&self) -> [bool; 2] {
+        let Settings { mode, source, send_ltc, .. } = self.settings;
+        [mode != Mode::Generate && source == Source::Ltc, mode != Mode::Read && (send_ltc || !self.no_ltc)]
     }
 
-    fn check_channel(&self) -> anyhow::Result<()> {
-        let flow = self.flow();
-        let wanted =
-            if flow == Flow::Input { self.settings.input.unwrap_or(0) } else { self.settings.output };
-        let has = match self.channels(flow) {
-            channels if channels == 0 || wanted < channels => return Ok(()),
-            1 => "only channel 1".to_owned(),
-            channels => format!("channels 1 to {channels}"),
-        };
-        let chosen = self.side(flow).chosen.as_ref();
-        let device = chosen.map_or_else(|| "the demo".to_owned(), Endpoint::to_string);
-        anyhow::bail!("there is no {flow} channel {}: {device} has {has}", wanted + 1)
+    /// The host to find a default device on.
+    fn host(&self) -> Option<HostId> {
+        self.host.or(self.sides.iter().find_map(|side| side.chosen.as_ref()).map(|endpoint| endpoint.host))
     }
 
-    /// The direction that the mode uses.
-    fn flow(&self) -> Flow {
-        if self.settings.mode == Mode::Generate { Flow::Output } else { Flow::Input }
+    fn trouble(&self) -> Option<&String> {
+        self.sides.iter().find_map(|side| side.trouble.as_ref())
     }
 
-    fn channels(&self, flow: Flow) -> usize {
-        let without_stream = if self.is_demo() { demo::CHANNELS } else { 0 };
-        self.side(flow).stream.as_ref().map_or(without_stream, |stream| stream.channels)
+    fn check_channels(&self) -> Result<()> {
+        let wanted = [self.settings.input.unwrap_or(0), self.settings.output];
+        (0..2)
+            .filter(|&index| self.needs()[index])
+            .try_for_each(|index| self.sides[index].check_channel(wanted[index]))
     }
+}
 
-    fn streams(&self) -> impl Iterator<Item = &Stream> {
-        self.input.stream.iter().chain(&self.output.stream)
+impl Drop for Rig {
+    fn drop(&mut self) {
+        if let Some(Err(error)) = self.log_file.as_mut().map(|file| file.catch_up(&self.control.notes().log))
+        {
+            note(&format!("{error:#}"));
+        }
     }
+}
 
-    fn side(&self, flow: Flow) -> &Side {
-        if flow == Flow::Input { &self.input } else { &self.output }
-    }
-
-    fn side_mut(&mut self, flow: Flow) -> &mut Side {
-        if flow == Flow::Input { &mut self.input } else { &mut self.output }
-    }
+fn one_line(error: &anyhow::Error) -> String {
+    format!("{error:#}").replace("\n ", "")
 }

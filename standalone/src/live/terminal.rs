@@ -3,16 +3,27 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use biphase_control::{State, View, rate_name};
+use biphase_control::{JamView, State, View, rate_name};
+use biphase_dsp::engine::Source;
 use biphase_dsp::ltc::Direction;
 use console::{Style, Term};
 
 /// A log gets a line this often, and at each change of state.
 const LOG_INTERVAL: Duration = Duration::from_secs(1);
 
+/// All that the line is made from.
+#[derive(PartialEq)]
+pub struct Shown {
+    pub view: View,
+    pub jam: Option<JamView>,
+    pub source: Source,
+    pub demo: bool,
+    pub fault: Option<String>,
+}
+
 pub struct Terminal {
     term: Term,
-    shown: Option<(View, Instant)>,
+    shown: Option<(Shown, Instant)>,
 }
 
 impl Terminal {
@@ -20,19 +31,20 @@ impl Terminal {
         Terminal { term: Term::stdout(), shown: None }
     }
 
-    pub fn show(&mut self, view: &View, demo: bool) -> io::Result<()> {
-        let is_due = self.shown.is_none_or(|(shown, at)| {
+    pub fn show(&mut self, new: Shown) -> io::Result<()> {
+        let is_due = self.shown.as_ref().is_none_or(|(shown, at)| {
             if self.term.is_term() {
-                shown != *view
+                *shown != new
             } else {
-                shown.state != view.state || at.elapsed() >= LOG_INTERVAL
+                (shown.view.state, &shown.fault) != (new.view.state, &new.fault)
+                    || at.elapsed() >= LOG_INTERVAL
             }
         });
         if !is_due {
             return Ok(());
         }
-        self.shown = Some((*view, Instant::now()));
-        let line = line(view, demo);
+        let line = line(&new);
+        self.shown = Some((new, Instant::now()));
         if !self.term.is_term() {
             return writeln!(self.term, "{line}");
         }
@@ -51,7 +63,7 @@ impl Drop for Terminal {
     }
 }
 
-fn line(view: &View, demo: bool) -> String {
+fn line(&Shown { view, jam, source, demo, ref fault }: &Shown) -> String {
     let style = match view.state {
         _ if demo => Style::new().magenta(),
         State::Locked => Style::new().green().bold(),
@@ -62,10 +74,12 @@ fn line(view: &View, demo: bool) -> String {
     };
     let label = view.label.map_or_else(|| "--:--:--:--".to_owned(), |label| label.to_string());
     let head = format!("{}{label}  {:<10}", if demo { "DEMO  " } else { "" }, view.state.word());
-    let details = match view.advice(Default::default()) {
+    let details = match fault.as_deref().or(view.advice(source)) {
         Some(advice) => vec![Some(advice.to_owned())],
         None => vec![
             view.rate.map(|rate| format!("{} fps", rate_name(rate))),
+            jam.map(|jam| jam.to_string()),
+            view.drift_ppm.map(|drift| format!("{drift:+.1} ppm")),
             view.channel.map(|channel| format!("ch {}", channel + 1)),
             view.level_db.map(|level| format!("{level:.0} dBFS")),
             view.user_bits_shown().map(|bits| format!("user {bits}")),

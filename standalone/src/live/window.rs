@@ -3,7 +3,7 @@
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use biphase_control::Control;
+use biphase_control::{Control, Links};
 use biphase_dsp::engine::Settings;
 use biphase_ui::{Devices, MIN_SIZE, Panel, Request, SIZE, Wrapper};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
@@ -12,10 +12,10 @@ use egui::{Context, ViewportBuilder, ViewportCommand};
 use super::{Ending, Rig};
 use crate::devices::Flow;
 
-const CHECK_INTERVAL: Duration = Duration::from_millis(100);
+const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 enum Job {
-    Apply(Settings),
+    Apply(Settings, Links),
     Do(Request),
 }
 
@@ -29,6 +29,7 @@ struct Window<'a> {
     panel: Panel,
     control: Control,
     settings: Settings,
+    links: Links,
     shared: &'a Shared,
     jobs: Sender<Job>,
 }
@@ -43,7 +44,8 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
     let shared = &Shared { devices: Mutex::new(rig.devices()), ..Shared::default() };
     let (jobs, inbox) = crossbeam_channel::unbounded();
     let (control, settings) = (rig.control().clone(), rig.settings());
-    let window = Window { panel: Panel::new(from_time_of_day), control, settings, shared, jobs };
+    let window =
+        Window { panel: Panel::new(from_time_of_day), control, settings, links: rig.links(), shared, jobs };
     let viewport =
         ViewportBuilder::default().with_app_id("biphase").with_inner_size(SIZE).with_min_inner_size(MIN_SIZE);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
@@ -67,7 +69,7 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
     rig.rescan();
     loop {
         match jobs.recv_timeout(CHECK_INTERVAL) {
-            Ok(Job::Apply(settings)) => rig.apply(settings),
+            Ok(Job::Apply(settings, links)) => rig.apply(settings, links),
             Ok(Job::Do(Request::Start(start))) => rig.control().start(start),
             Ok(Job::Do(Request::Stop)) => rig.control().stop(),
             Ok(Job::Do(Request::Input(name))) => rig.choose(Flow::Input, &name),
@@ -78,6 +80,7 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }
+        rig.tend();
         let Some(context) = shared.context.get() else { continue };
         let devices = rig.devices();
         let mut shown = shared.devices.lock().unwrap_or_else(PoisonError::into_inner);
@@ -94,18 +97,19 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
 impl eframe::App for Window<'_> {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let devices = self.shared.devices.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let before = self.settings;
+        let before = (self.settings, self.links.clone());
         let request = self.panel.show(
             ui,
             (&self.control.status(), &self.control.notes()),
-            (&mut self.settings, &mut Default::default()),
+            (&mut self.settings, &mut self.links),
             Wrapper::App(&devices),
         );
         // Stop must not wait behind a device that is slow to answer.
         if request == Some(Request::Stop) {
             self.control.stop();
         }
-        let change = (self.settings != before).then_some(Job::Apply(self.settings));
+        let after = (self.settings, self.links.clone());
+        let change = (after != before).then_some(Job::Apply(after.0, after.1));
         for job in change.into_iter().chain(request.map(Job::Do)) {
             let _ = self.jobs.send(job);
         }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use biphase_control::Tap;
 use biphase_dsp::engine::{Listener, Sender, Timing};
 use cpal::{FromSample, Sample};
 
@@ -57,12 +58,13 @@ impl Capture {
 /// The output's callback.
 pub struct Playback {
     sender: Sender,
+    tap: Tap,
     planes: Planes,
 }
 
 impl Playback {
-    pub fn new(sender: Sender, channels: usize, sample_rate: u32) -> Playback {
-        Playback { sender, planes: Planes::new(channels, sample_rate) }
+    pub fn new(sender: Sender, tap: Tap, channels: usize, sample_rate: u32) -> Playback {
+        Playback { sender, tap, planes: Planes::new(channels, sample_rate) }
     }
 
     /// Overwrites interleaved `samples`, of which the first will pass the connector `at`.
@@ -74,6 +76,7 @@ impl Playback {
             let at = self.planes.time_of(index, at);
             self.planes.channels.fill([0.0; PIECE]);
             self.sender.process(&mut self.planes.channels, piece.len() / width, Timing::Device { at });
+            self.tap.pass(self.sender.signals(), at);
             for (channel, plane) in self.planes.channels.iter().enumerate() {
                 for (sample, frame) in plane.iter().zip(piece.chunks_exact_mut(width)) {
                     frame[channel] = sample.clamp(-CEILING, CEILING).to_sample();
@@ -100,8 +103,9 @@ mod tests {
         let mut settings = Settings::default();
         (settings.mode, settings.output, settings.level_db) = (Mode::Generate, 4, 0.0);
         let (listener, sender, mut remote) = engine::new(Layout::new(48_000, 5), settings);
+        let (_, _, tap) = biphase_control::Control::default().attach(Layout::new(48_000, 0), settings);
         let (mut capture, mut playback) =
-            (Capture::new(listener, 5, 48_000), Playback::new(sender, 5, 48_000));
+            (Capture::new(listener, 5, 48_000), Playback::new(sender, tap, 5, 48_000));
         let start = Label::parse("10:00:00:00", Rate::Fps25).unwrap();
         remote.send(Command::Start { position: start.position(Rate::Fps25), at: None });
         remote.send(Command::Apply(settings));

@@ -1,0 +1,149 @@
+//! Runs the two halves of an engine, each on its device or, where it has none, on a timer.
+
+mod callbacks;
+#[cfg(target_os = "linux")]
+mod jack;
+#[cfg(not(target_os = "linux"))]
+#[path = "no_jack.rs"]
+mod jack;
+mod portable;
+#[cfg(target_os = "linux")]
+mod pulse;
+mod stream;
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use biphase_control::{Control, Links, MidiPorts};
+use biphase_dsp::engine::{Layout, Mode, Settings, Timing};
+
+pub use self::jack::{Patch, takes_over as is_jack};
+use super::ticker::Ticker;
+use crate::devices::{Flow, Opened};
+use callbacks::{Capture, Playback};
+use stream::Stream;
+
+/// The sample rates that the generator is specified for.
+const OUTPUT_RATES: std::ops::RangeInclusive<u32> = 16_000..=384_000;
+/// A half with no device counts samples at this rate, and is run this many at a time.
+const TIMER_RATE: u32 = 48_000;
+const TIMER_BLOCK: usize = 480;
+const TIMER_INTERVAL: Duration = Duration::from_millis(10);
+/// The timer makes signals this far ahead, so that they can be sent on time though it wakes late.
+const TIMER_LEAD: Duration = Duration::from_millis(20);
+
+/// One engine, running. Dropping it stops it.
+#[derive(Default)]
+pub struct Streams {
+    jack: Option<jack::Session>,
+    /// The input's and the output's, where they are not in the JACK session.
+    own: [Option<Stream>; 2],
+    on_jack: [bool; 2],
+    timers: Vec<Ticker>,
+}
+
+impl Streams {
+    /// Starts an engine on the devices. `with_jack` asks for JACK's MIDI though they are not JACK's.
+    pub fn start(
+        control: &Control,
+        settings: Settings,
+        devices: [Option<&Opened>; 2],
+        with_jack: bool,
+        patch: &mut Patch,
+    ) -> Result<Streams> {
+        let is_on_jack = |device: &Opened| is_jack(device.endpoint.host);
+        let with_jack = with_jack || devices.into_iter().flatten().any(is_on_jack);
+        let client = with_jack.then(jack::Client::open).transpose()?;
+        let on_jack = devices.map(|device| device.map_or(with_jack, is_on_jack));
+        let spare_rate = client.as_ref().map_or(TIMER_RATE, jack::Client::sample_rate);
+        let rates = devices.map(|device| device.map_or(spare_rate, |device| device.config.sample_rate()));
+        let channels = devices.map(|device| device.map_or(0, Opened::channels));
+        if let Some(output) = devices[1] {
+            let (name, rate) = (&output.endpoint, rates[1]);
+            ensure!(
+                OUTPUT_RATES.contains(&rate),
+                "{name} runs at {rate} Hz, and code can be sent only at 16 to 384 kHz"
+            );
+        }
+
+        let mut layout = Layout::new(rates[0], channels[0]);
+        layout.output_rate = rates[1];
+        let (listener, sender, tap) = control.attach(layout, settings);
+        let (mut listener, mut sender, epoch) = (Some(listener), Some((sender, tap)), control.epoch());
+        let mut streams = Streams { on_jack, ..Streams::default() };
+        if let Some(client) = client {
+            let halves = jack::Halves {
+                listener: listener.take_if(|_| on_jack[0]),
+                sender: sender.take_if(|_| on_jack[1]),
+                channels: [0, 1].map(|side| if on_jack[side] { channels[side] } else { 0 }),
+                pace: match settings.mode {
+                    _ if on_jack != [true; 2] => jack::Pace::Clock,
+                    Mode::Read | Mode::Regenerate => jack::Pace::Frames,
+                    Mode::Generate => jack::Pace::FramesUnlessFarOut,
+                    _ => jack::Pace::Clock,
+                },
+            };
+            streams.jack = Some(client.start(control, halves, patch)?);
+        }
+        match (listener, devices[0]) {
+            (Some(listener), Some(device)) => {
+                let capture = Capture::new(listener, channels[0], rates[0]);
+                streams.own[0] = Some(Stream::input(device, capture, epoch)?);
+            }
+            (Some(mut listener), None) => {
+                streams.timers.push(Ticker::start(epoch, TIMER_INTERVAL, move |at| {
+                    listener.process::<[f32; 0]>(&[], TIMER_BLOCK, Some(at.saturating_sub(TIMER_INTERVAL)));
+                }))
+            }
+            (None, _) => {}
+        }
+        match (sender, devices[1]) {
+            (Some((sender, tap)), Some(device)) => {
+                let playback = Playback::new(sender, tap, channels[1], rates[1]);
+                streams.own[1] = Some(Stream::output(device, playback, epoch)?);
+            }
+            (Some((mut sender, mut tap)), None) => {
+                streams.timers.push(Ticker::start(epoch, TIMER_INTERVAL, move |due| {
+                    let at = due + TIMER_LEAD;
+                    sender.process::<[f32; 0]>(&mut [], TIMER_BLOCK, Timing::Device { at });
+                    tap.pass(sender.signals(), at);
+                }));
+            }
+            (None, _) => {}
+        }
+        Ok(streams)
+    }
+
+    /// Gives JACK the MIDI links that it can carry, and returns the rest.
+    pub fn link(&mut self, links: &Links) -> Links {
+        let mut rest = links.clone();
+        if let Some(jack) = &mut self.jack {
+            jack.link(rest.mtc_in.take(), rest.mtc_out.take_if(|_| self.on_jack[1]));
+        }
+        rest
+    }
+
+    /// Keeps JACK's connections, given the channels in use. The error is why a MIDI port has none.
+    pub fn tend(&mut self, patch: &mut Patch, channels: [usize; 2]) -> Result<(), String> {
+        self.jack.as_mut().map_or(Ok(()), |jack| jack.tend(patch, channels))
+    }
+
+    /// JACK's MIDI ports, where they stand in for the system's.
+    pub fn midi_ports(&self) -> Option<MidiPorts> {
+        self.jack.as_ref().filter(|_| self.on_jack[1]).map(jack::Session::midi_ports)
+    }
+
+    /// Closes whatever has gone, and says which halves that stops. The other half runs on.
+    pub fn close_lost(&mut self) -> [bool; 2] {
+        let jack_is_lost = self.jack.take_if(|jack| jack.is_lost()).is_some();
+        [Flow::Input, Flow::Output].map(|flow| flow as usize).map(|side| {
+            self.own[side].take_if(|stream| stream.is_lost()).is_some() || jack_is_lost && self.on_jack[side]
+        })
+    }
+
+    /// How often the hosts have reported lost audio since this was last called.
+    pub fn take_overruns(&self) -> u64 {
+        let own = self.own.iter().flatten().map(Stream::take_overruns);
+        own.chain(self.jack.iter().map(jack::Session::take_overruns)).sum()
+    }
+}

@@ -1,0 +1,168 @@
+//! Regenerate, jam and convert, with the real binary on JACK. Run with `--nocapture` for the figures.
+#![cfg(target_os = "linux")]
+
+use std::net::UdpSocket;
+use std::time::Duration;
+
+use biphase_tests::chase::{SECOND, Source, USER_BITS, edges};
+use biphase_tests::libltc;
+use biphase_tests::programs::{Live, biphase};
+use biphase_tests::servers::{Exchange, Jack, Midi, Pulse, SAMPLE_RATE};
+use serde_json::Value;
+
+const FAST: Source = Source { ppm: 80.0 };
+const TRUE: Source = Source { ppm: 0.0 };
+
+/// Runs `biphase` between the peer's two clients, and returns its lines too.
+fn exchange(jack: &Jack, arguments: &str, audio: &[f32], midi: &Midi) -> (Exchange, Vec<Value>) {
+    let (mut program, lines) =
+        Live::start(&mut jack.biphase(&format!("live --host jack {arguments}"))).collect_aside();
+    let exchange = jack.exchange(audio, midi);
+    program.interrupt();
+    (exchange, lines.join().unwrap())
+}
+
+/// The eight quarter frames that spell frame `number` of the source, from the MIDI specification.
+fn quarter_frames(number: i64) -> [Vec<u8>; 8] {
+    let label = Source::label(number);
+    let fields = [label.frames(), label.seconds(), label.minutes(), label.hours() | 1 << 5];
+    std::array::from_fn(|piece| vec![0xF1, (piece as u8) << 4 | fields[piece / 2] >> (piece % 2 * 4) & 15])
+}
+
+/// Asserts that no quarter frame is missing or wrong, and returns how late the latest and earliest are.
+fn check_mtc(midi: &Midi, source: Source, lead: f64) -> [f64; 2] {
+    let quarter = source.frame_length() / 4.0;
+    let settled: Vec<_> = midi.iter().filter(|(at, _)| *at > SECOND).collect();
+    assert!(midi[0].1.starts_with(&[0xF0, 0x7F, 0x7F, 1, 1]) && settled.len() > 290, "{midi:?}");
+    let first = ((settled[0].0 as f64 + lead) / quarter).round() as i64;
+    settled.iter().zip(first..).fold([f64::MAX, f64::MIN], |[least, most], ((at, bytes), count)| {
+        // Sets begin on even frames of the day, and the source begins on an odd one.
+        let piece = (count + 4).rem_euclid(8);
+        assert_eq!(bytes, &quarter_frames((count - piece) / 4)[piece as usize], "at {at}");
+        let late = *at as f64 + lead - count as f64 * quarter;
+        [least.min(late), most.max(late)]
+    })
+}
+
+#[test]
+fn regenerated_code_and_mtc_are_in_phase_and_unbroken_across_a_dropout() {
+    let (jack, folder) = (Jack::start(), tempfile::tempdir().unwrap());
+    let log = folder.path().join("log.csv");
+    let arguments = format!("--mode regenerate --mtc-out virtual --log {}", log.display());
+    let (got, lines) = exchange(&jack, &arguments, &FAST.damaged(6, 4, 1), &Midi::new());
+    // Our ports are wired to the card too, so the code is to be early by the card's round trip.
+    let lead = got.latencies.iter().sum::<f64>();
+    let worst = FAST.check(&got.audio[SECOND..], SECOND as f64 + lead, 1.0);
+    assert!(libltc::decode(&got.audio, SAMPLE_RATE).iter().all(|frame| frame.user_bits == USER_BITS));
+    check_mtc(&got.midi, FAST, lead);
+
+    let edges: Vec<f64> = edges(&got.audio).collect();
+    let on_frames = got.midi.iter().filter(|(at, bytes)| *at > SECOND && bytes[1] & 0x30 == 0);
+    let after_edge =
+        on_frames.map(|&(at, _)| at as f64 - edges[edges.partition_point(|&edge| edge < at as f64 - 6.0)]);
+    let (least, most) = after_edge.fold((f64::MAX, f64::MIN), |(least, most), x| (least.min(x), most.max(x)));
+    assert!(least > -0.25 && most < 1.25, "MTC is {least} to {most} samples after the edge");
+    println!(
+        "JACK: LTC within {worst:.3} samples with {lead} made up; MTC {least:.2} to {most:.2} after its edge"
+    );
+
+    assert!(lines.iter().any(|line| line["state"] == "freewheel" && line["sending"] == true));
+    let drift = lines.iter().filter_map(|line| line["drift_ppm"].as_f64()).next_back().unwrap();
+    assert!((drift - 80.0).abs() < 2.0, "{drift}");
+    let log = std::fs::read_to_string(log).unwrap();
+    assert!(log.starts_with("wall_time,timecode,") && log.contains(",dropout,dropout of 0.8"), "{log}");
+}
+
+#[test]
+fn offset_trim_and_user_bits_are_applied() {
+    let arguments = "--mode regenerate --rate 25 --offset -1:00:00:02 --trim 2.5ms --user-bits 42";
+    let (got, _) = exchange(&Jack::start(), arguments, &TRUE.clean(2), &Midi::new());
+    let lead = got.latencies.iter().sum::<f64>() - 3600.08 * SECOND as f64 + 120.0;
+    TRUE.check(&got.audio[SECOND..], SECOND as f64 + lead, 0.25);
+    assert!(libltc::decode(&got.audio, SAMPLE_RATE).iter().all(|frame| frame.user_bits == 0x42));
+}
+
+/// A jam goes by the system's clock, so it makes up for any time that a busy server loses.
+#[test]
+fn a_jam_runs_on_when_the_code_has_gone() {
+    let mut audio = FAST.clean(5);
+    audio[3 * SECOND..].fill(0.0);
+    let (got, lines) = exchange(&Jack::start(), "--mode jam --freewheel none", &audio, &Midi::new());
+    let last = lines.iter().rfind(|line| line["sending"] == true).unwrap();
+    assert!(last["state"] == "generating" && last["input_state"] == "no-signal", "{last}");
+    assert!(last["jam"]["age_seconds"].as_u64() >= Some(1) && last["jam"]["error_ms"].is_null(), "{last}");
+    assert!(lines.iter().any(|line| line["jam"]["measuring"] == true && line["jam"]["error_ms"].is_f64()));
+    let frames = libltc::decode(&got.audio[4 * SECOND..], SAMPLE_RATE);
+    assert!(frames.len() > 15 && frames[1].label.as_str() > "10:00:01:00", "{frames:?}");
+    if last["lost"] == 0 {
+        let first = 4.0 * SECOND as f64 + got.latencies.iter().sum::<f64>();
+        println!("JACK: a jam is within {:.3} samples", FAST.check(&got.audio[4 * SECOND..], first, 5.0));
+    }
+}
+
+#[test]
+fn reading_sends_mtc_and_art_net_with_no_audio_output() {
+    let node = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let arguments = format!("--mtc-out --art-net {}", node.local_addr().unwrap());
+    let (got, _) = exchange(&Jack::start(), &arguments, &TRUE.clean(4), &Midi::new());
+    let [least, most] = check_mtc(&got.midi, TRUE, got.latencies[0]);
+    assert!(least > -0.25 && most < 1.25 && got.audio.iter().all(|&sample| sample == 0.0), "{least} {most}");
+    assert!(art_net_labels(&node, 30).iter().all(|label| label.starts_with("09:59:5")));
+}
+
+#[test]
+fn mtc_in_is_shown_and_becomes_ltc() {
+    let sets = (1..100).step_by(2).flat_map(quarter_frames);
+    let midi: Midi = (1920..).step_by(480).zip(sets).collect();
+    let (got, lines) =
+        exchange(&Jack::start(), "--mode regenerate --mtc-in virtual", &[0.0; 4 * SECOND], &midi);
+    let worst = TRUE.check(&got.audio[2 * SECOND..], 2.0 * SECOND as f64 + got.latencies[1], 1.0);
+    println!("JACK: LTC from MTC is within {worst:.3} samples");
+    let shown = |line: &Value| line["input_state"] == "locked" && line["input_timecode"] == "10:00:00:05";
+    assert!(lines.iter().any(|line| line["state"] == "locked" && line["rate"] == "25"));
+    assert!(lines.iter().any(|line| shown(line) || line["input_timecode"].as_str() > Some("10:00:00:05")));
+}
+
+/// The labels in the next `count` ArtTimeCode packets, which must be at 25 frames a second.
+fn art_net_labels(node: &UdpSocket, count: usize) -> Vec<String> {
+    node.set_read_timeout(Some(Duration::from_secs(20))).unwrap();
+    let next = |_| {
+        let mut packet = [0; 64];
+        assert_eq!(node.recv(&mut packet).unwrap(), 19);
+        assert_eq!((&packet[..14], packet[18]), (&b"Art-Net\0\x00\x97\x00\x0E\x00\x00"[..], 1));
+        format!("{:02}:{:02}:{:02}:{:02}", packet[17], packet[16], packet[15], packet[14])
+    };
+    (0..count).map(next).collect()
+}
+
+#[test]
+fn art_net_needs_no_audio_at_all() {
+    let node = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let arguments =
+        format!("live --mode generate --start 9:59:59:00 --no-ltc --art-net {}", node.local_addr().unwrap());
+    let mut live = Live::start(&mut biphase(&arguments));
+    assert_eq!(live.until("generating").pop().unwrap()["demo"], false);
+    let labels = art_net_labels(&node, 30);
+    assert!(
+        labels.is_sorted_by(|a, b| a < b)
+            && labels[0].starts_with("09:59:59")
+            && labels[29].starts_with("10:00:0")
+    );
+}
+
+#[test]
+fn code_crosses_from_one_host_and_sample_rate_to_another() {
+    let (jack, pulse) = (Jack::start(), Pulse::start("s16le"));
+    pulse.add_sink("stage", 44_100);
+    let mut command = pulse.biphase("live --mode regenerate --input jack --output stage");
+    let (mut program, lines) = Live::start(jack.serve(&mut command)).collect_aside();
+    let _player = jack.play_samples(&TRUE.clean(8), 1);
+    let frames = libltc::decode(&pulse.record_from("stage", 4)[0], SAMPLE_RATE);
+    program.interrupt();
+    let ours: Vec<_> = frames.iter().filter(|frame| frame.user_bits == USER_BITS).collect();
+    assert!(
+        ours.len() > 40 && ours.iter().all(|frame| ("09:59:57".."10:00:07").contains(&&*frame.label)),
+        "{frames:?}"
+    );
+    assert!(lines.join().unwrap().iter().any(|line| line["state"] == "locked" && line["sending"] == true));
+}
