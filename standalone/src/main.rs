@@ -5,6 +5,7 @@ mod live;
 mod media;
 mod pcm;
 mod read;
+mod stamp;
 mod survey;
 mod typed;
 mod wav;
@@ -37,6 +38,8 @@ enum Command {
     Read(read::Args),
     /// Write time code to a WAV file
     Write(write::Args),
+    /// Stamp files with the time code on one of their audio tracks
+    Stamp(stamp::Args),
 }
 
 /// How a command ended, as its exit status.
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
         Command::Devices(args) => devices::run(args),
         Command::Read(args) => read::run(args),
         Command::Write(args) => write::run(args),
+        Command::Stamp(args) => stamp::run(args),
     };
     let outcome = match result {
         Ok(outcome) => outcome,

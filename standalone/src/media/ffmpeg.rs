@@ -40,7 +40,7 @@ impl Drop for Playing {
 }
 
 /// The name stays a name whatever it holds, and a playlist cannot reach the network.
-fn command(program: &str, path: &Path) -> Command {
+pub fn command(program: &str, path: &Path) -> Command {
     let (mut command, mut input) = (Command::new(program), OsString::from("file:"));
     input.push(path);
     command.args(["-v", "error", "-protocol_whitelist", "file", "-i"]).arg(input).stdin(Stdio::null());

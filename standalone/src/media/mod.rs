@@ -19,6 +19,9 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
+pub use self::ffmpeg::command;
+pub use self::movie::is_movie;
+
 const MAX_CHANNELS: usize = 1024;
 const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=768_000;
 

@@ -175,11 +175,14 @@ impl Run {
 
     /// Where this run's code was, or would have been, at the file's first sample.
     pub fn start(&self) -> Start {
-        let rate = self.rate();
-        let frames_before = (self.first.start + self.fit.intercept()) / self.frame_length();
+        Start::new(self.position_at(0.0, self.rate()), self.rate(), self.sample_rate)
+    }
+
+    /// Where the line through this run is at `sample`, with its labels counted at `rate`.
+    pub fn position_at(&self, sample: f64, rate: Rate) -> Position {
+        let frames_before = (self.first.start + self.fit.intercept() - sample) / self.frame_length();
         let seconds_before = frames_before * self.first.direction.sign() as f64 / rate.fps();
-        let position = self.first.position_at_start(rate) - Position::from_seconds(seconds_before);
-        Start::new(position, rate, self.sample_rate)
+        self.first.position_at_start(rate) - Position::from_seconds(seconds_before)
     }
 }
 

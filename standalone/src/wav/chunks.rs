@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use anyhow::{Result, bail, ensure};
 
-const HEADER: u64 = 8;
+pub(super) const HEADER: u64 = 8;
 /// The size of a chunk whose real size is in `ds64`, or was never known.
 pub(super) const UNKNOWN_SIZE: u32 = u32::MAX;
 const MAX_CHUNKS: usize = 10_000;
@@ -77,7 +77,11 @@ impl Chunks {
 
     /// The first chunk with this id.
     pub fn find(&self, id: &[u8; 4]) -> Option<Chunk> {
-        self.0.iter().copied().find(|chunk| &chunk.id == id)
+        self.iter().find(|chunk| &chunk.id == id)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Chunk> {
+        self.0.iter().copied()
     }
 }
 
@@ -120,7 +124,7 @@ impl<F: Read + Seek> Walk<'_, F> {
     }
 }
 
-fn read_at(file: &mut (impl Read + Seek), offset: u64, limit: u64) -> io::Result<Vec<u8>> {
+pub(super) fn read_at(file: &mut (impl Read + Seek), offset: u64, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.seek(SeekFrom::Start(offset))?;
     file.take(limit).read_to_end(&mut bytes)?;

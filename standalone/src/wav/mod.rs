@@ -4,8 +4,14 @@ pub mod bext;
 mod chunks;
 mod format;
 pub mod ixml;
+mod restamp;
+mod rewrite;
+mod stamp;
 mod writer;
+mod xml;
 
 pub use chunks::{Chunk, Chunks, is_wav};
 pub use format::Format;
+pub use restamp::restamp;
+pub use stamp::Stamp;
 pub use writer::Writer;

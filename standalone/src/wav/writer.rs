@@ -6,7 +6,7 @@ use super::Format;
 use super::chunks::UNKNOWN_SIZE;
 
 /// The body of `ds64`. A `JUNK` chunk keeps its place until it is needed.
-const DS64_SIZE: usize = 28;
+pub(super) const DS64_SIZE: usize = 28;
 
 pub struct Writer<W> {
     out: W,
@@ -17,18 +17,46 @@ pub struct Writer<W> {
     bytes: Vec<u8>,
 }
 
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+/// A chunk, with its pad byte.
+pub(super) fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
+/// The `ds64` chunk.
+pub(super) fn long_sizes(size: u64, data_size: u64, samples: u64) -> Vec<u8> {
+    let mut sizes = [size, data_size, samples].map(u64::to_le_bytes).concat();
+    sizes.resize(DS64_SIZE, 0);
+    chunk(b"ds64", &sizes)
 }
 
 impl<W: Write + Seek> Writer<W> {
     /// Begins a file with these chunks before its audio.
     pub fn new(out: W, format: Format, chunks: &[(&[u8; 4], Vec<u8>)]) -> io::Result<Writer<W>> {
-        let mut metadata = chunk(b"fmt ", &format.to_bytes());
-        metadata.extend(chunks.iter().flat_map(|(id, body)| chunk(id, body)));
-        let mut writer = Writer { out, format, metadata, data_size: 0, bytes: Vec::new() };
-        writer.out.write_all(&writer.header())?;
+        let mut writer = Writer { out, format, metadata: Vec::new(), data_size: 0, bytes: Vec::new() };
+        writer.set_chunks(chunks)?;
         Ok(writer)
+    }
+
+    /// Rewrites the header with other chunks, which must take the same room as the first.
+    pub fn set_chunks(&mut self, chunks: &[(&[u8; 4], Vec<u8>)]) -> io::Result<()> {
+        let mut metadata = chunk(b"fmt ", &self.format.to_bytes());
+        metadata.extend(chunks.iter().flat_map(|(id, body)| chunk(id, body)));
+        if ![0, metadata.len()].contains(&self.metadata.len()) {
+            return Err(io::Error::other("the new metadata does not fit the header"));
+        }
+        self.metadata = metadata;
+        self.update_header()
+    }
+
+    /// Puts the sizes so far in the header, so that the file opens even if it is never finished.
+    ///
+    /// Writing goes on after the last [`Writer::write`] that succeeded.
+    pub fn update_header(&mut self) -> io::Result<()> {
+        let header = self.header();
+        self.out.seek(SeekFrom::Start(0))?;
+        self.out.write_all(&header)?;
+        self.out.seek(SeekFrom::Start(header.len() as u64 + self.data_size))?;
+        self.out.flush()
     }
 
     /// Appends interleaved samples.
@@ -40,11 +68,10 @@ impl<W: Write + Seek> Writer<W> {
         Ok(())
     }
 
-    /// Puts the sizes in the header.
+    /// The header comes first, as it needs no new room on a full disk.
     pub fn finish(mut self) -> io::Result<()> {
+        self.update_header()?;
         self.out.write_all(&[0][..(self.data_size % 2) as usize])?;
-        self.out.seek(SeekFrom::Start(0))?;
-        self.out.write_all(&self.header())?;
         self.out.flush()
     }
 
@@ -55,9 +82,7 @@ impl<W: Write + Seek> Writer<W> {
             (b"RIFF", size as u32, self.data_size as u32, chunk(b"JUNK", &[0; DS64_SIZE]))
         } else {
             let samples = self.data_size / self.format.block_size() as u64;
-            let mut sizes = [size, self.data_size, samples].map(u64::to_le_bytes).concat();
-            sizes.resize(DS64_SIZE, 0);
-            (b"RF64", UNKNOWN_SIZE, UNKNOWN_SIZE, chunk(b"ds64", &sizes))
+            (b"RF64", UNKNOWN_SIZE, UNKNOWN_SIZE, long_sizes(size, self.data_size, samples))
         };
         [id, &size.to_le_bytes(), b"WAVE", &sizes[..], &self.metadata, b"data", &data_size.to_le_bytes()]
             .concat()
@@ -69,6 +94,23 @@ mod tests {
     use super::*;
     use crate::pcm::Encoding;
     use crate::wav::Chunks;
+
+    #[test]
+    fn the_header_can_be_rewritten_while_recording() {
+        let mut file = io::Cursor::new(Vec::new());
+        let format = Format { sample_rate: 48_000, channels: 5, encoding: Encoding::I24 };
+        let mut writer = Writer::new(&mut file, format, &[(b"note", b"old".to_vec())]).unwrap();
+        writer.write(&[0.5; 5]).unwrap();
+        writer.set_chunks(&[(b"note", b"new".to_vec())]).unwrap();
+        assert!(writer.set_chunks(&[(b"note", b"longer".to_vec())]).is_err());
+        writer.write(&[0.5; 5]).unwrap();
+        writer.update_header().unwrap();
+
+        let chunks = Chunks::walk(&mut file).unwrap();
+        let [note, data] = [b"note", b"data"].map(|id| chunks.find(id).unwrap());
+        assert_eq!(note.read(&mut file, 9).unwrap(), b"new");
+        assert_eq!((data.claimed, data.read(&mut file, 99).unwrap()), (Some(30), [0, 0, 0x40].repeat(10)));
+    }
 
     #[test]
     fn a_file_past_four_gigabytes_becomes_rf64() {

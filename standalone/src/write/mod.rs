@@ -1,10 +1,10 @@
 //! `biphase write`: time code as a Broadcast Wave file.
 
 mod args;
-mod draft;
+pub mod draft;
+mod system;
 
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use biphase_dsp::ltc::Generator;
@@ -15,7 +15,7 @@ use jiff::civil::Time;
 
 pub use self::args::Args;
 use self::draft::Draft;
-use crate::wav::{Format, Writer, bext, ixml};
+use crate::wav::{Format, Stamp, Writer, bext, ixml};
 use crate::{Outcome, typed};
 
 const MAX_HOURS: f64 = 48.0;
@@ -25,8 +25,6 @@ const MIN_SAMPLES_PER_BIT: f64 = 3.0;
 const BLOCK: usize = 32 * 1024;
 const OTHER_FORMATS: [&str; 12] =
     ["aac", "aif", "aiff", "caf", "flac", "m4a", "mkv", "mov", "mp3", "mp4", "ogg", "opus"];
-
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// What is to be written, once the options have been checked against each other.
 struct Plan {
@@ -80,8 +78,7 @@ pub fn run(args: Args) -> Result<Outcome> {
         "a WAV file cannot go to standard output; name a file, as in code.wav"
     );
     let plan = Plan::new(&args, &now)?;
-    // Without this, Ctrl-C would leave the draft behind.
-    ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed))?;
+    draft::catch_interrupts()?;
     let draft = Draft::new(&args.file, args.force)?;
     render(&args, &plan, &now, &draft).with_context(|| format!("{name} was not written"))?;
     draft.publish()?;
@@ -103,11 +100,11 @@ fn render(args: &Args, plan: &Plan, now: &Zoned, draft: &Draft) -> Result<()> {
     generator.set_speed(args.speed());
     generator.locate(plan.start);
 
-    let time_reference = plan.start.wrapped(rate).samples(sample_rate) as u64;
+    let stamp = Stamp::new(plan.start, rate, sample_rate, Some(user_bits));
     let description = format!("LTC at {rate} from {}", plan.first);
     let chunks = [
-        (b"bext", bext::new(&description, now.datetime(), time_reference)),
-        (b"iXML", ixml::new(rate, user_bits, sample_rate, time_reference)),
+        (b"bext", bext::new(&description, now.datetime(), stamp.time_reference)),
+        (b"iXML", ixml::new(&stamp, &["LTC"])),
     ];
     let format = Format { sample_rate, channels: 1, encoding: args.bit_depth };
     let mut writer = Writer::new(draft.file(), format, &chunks)?;
@@ -116,7 +113,7 @@ fn render(args: &Args, plan: &Plan, now: &Zoned, draft: &Draft) -> Result<()> {
     let bar = ProgressBar::new(plan.samples).with_style(style).with_finish(ProgressFinish::AndClear);
     let mut audio = vec![0.0; BLOCK];
     for done in (0..plan.samples).step_by(BLOCK) {
-        ensure!(!IS_INTERRUPTED.load(Ordering::Relaxed), "interrupted");
+        draft::carry_on()?;
         let audio = &mut audio[..(plan.samples - done).min(BLOCK as u64) as usize];
         generator.fill(audio);
         writer.write(audio)?;

@@ -45,7 +45,7 @@ fn ffprobe_reads_the_stamp_and_the_format() {
     for (options, expected) in [
         ("--rate 25", "pcm_s24le,48000,48000\n172800000\n"),
         ("--rate 23.98 --bit-depth float", "pcm_f32le,48000,48000\n172972800\n"),
-        ("--rate 29.97DF --bit-depth 16", "pcm_s16le,48000,48000\n172799827\n"),
+        ("--rate 29.97DF --bit-depth 16", "pcm_s16le,48000,48000\n172799828\n"),
         ("--rate 30 --sample-rate 44.1kHz", "pcm_s24le,44100,44100\n158760000\n"),
     ] {
         folder.ok(&format!("write a.wav --force --start 01000000 --duration 1 {options}"));

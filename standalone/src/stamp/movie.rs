@@ -1,0 +1,187 @@
+//! Copies a MOV or MP4 file through ffmpeg, with a new time code track.
+
+use std::ffi::OsString;
+use std::io::{Read, Seek};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use biphase_dsp::time::{Position, Rate};
+
+use super::probe::{self, Probe, Stream};
+use super::report::{Stamped, Time};
+use super::{Progress, Task};
+use crate::media;
+use crate::write::draft::Draft;
+
+/// A time code track counts the frames of a second in one byte.
+const MAX_COUNT: f64 = 255.0;
+/// Compressed audio comes in packets, so its length is known only to within one or two.
+const LENGTH_TOLERANCE: f64 = 0.05;
+/// ffmpeg keeps a track's delay in milliseconds.
+const SYNC_TOLERANCE: f64 = 0.0021;
+/// Half the step from 24 to 23.976.
+const RATE_TOLERANCE: f64 = 0.0005;
+
+pub fn stamp(task: &mut Task) -> Result<Option<Stamped>> {
+    ensure!(
+        !task.args.in_place,
+        "a movie is only stamped as a copy, as ffmpeg may drop a camera's own metadata; use --output"
+    );
+    let movie = Probe::new(&task.input.path)?;
+    let picture = movie.picture().context("it has no picture to give a time code; convert it to WAV")?;
+    let first = movie.sound(0);
+    if first.is_none() && task.master.is_none() {
+        return Ok(None);
+    }
+    let first = first.unwrap_or(picture);
+    let Some(code) = task.code(first.seconds(), LENGTH_TOLERANCE)? else { return Ok(None) };
+    let sound = movie.sound(code.channel).filter(|_| task.master.is_none()).unwrap_or(first);
+    let fps = picture.fps().filter(|fps| (1.0..=MAX_COUNT).contains(&fps.round()));
+    let fps = fps.context("a time code track needs a picture rate from 1 to 255")?;
+
+    let carrier = code.rate.carrier();
+    let timecode = label(code.at(picture.start() - sound.start()), carrier, fps);
+    let picture_rate = format!("{fps:.3}").trim_end_matches('0').trim_end_matches('.').to_owned();
+    let multiple = fps / carrier.fps();
+    if (multiple / multiple.round() - 1.0).abs() > RATE_TOLERANCE {
+        task.warnings.push(format!(
+            "its picture runs at {picture_rate} and its code at {carrier}; the track counts pictures, so \
+             the two agree only at the first"
+        ));
+    }
+    if picture.start() * fps > 0.5 {
+        task.warnings.push(format!(
+            "its picture begins {:.3} s into the movie; the stamp is the time of the first picture",
+            picture.start()
+        ));
+    }
+    if !task.args.dry_run {
+        let output = task.make_way()?.context("a movie needs --output")?;
+        let (draft, name) = Draft::named(output, task.args.force)?;
+        copy(task, &movie, &timecode, &name).context("no copy was written")?;
+        draft.publish()?;
+    }
+    let time = |timecode: &String| Time { timecode: timecode.clone(), offset: None, time_reference: None };
+    let rate = picture_rate + if timecode.contains(';') { "df" } else { "" };
+    let (start, previous) = (time(&timecode), movie.tag("timecode").map(time));
+    Ok(Some(Stamped { code, rate, start, previous, is_written: true }))
+}
+
+/// The label nearest to `position`, with its frames counted as the picture's are.
+fn label(position: Position, rate: Rate, fps: f64) -> String {
+    let position = (position + Position::from_seconds(0.5 / fps)).wrapped(rate);
+    let (label, count) = (position.label(rate), fps.round());
+    let frames = f64::from(label.frames()) + (position - label.position(rate)).seconds() * rate.fps();
+    let frames = (frames * count / f64::from(rate.count())).floor().min(count - 1.0);
+    let mark = if rate.is_drop_frame() && count % 30.0 == 0.0 { ';' } else { ':' };
+    format!("{:02}:{:02}:{:02}{mark}{frames:02}", label.hours(), label.minutes(), label.seconds())
+}
+
+/// Whether ffmpeg makes this stream anew: the time code, and the titles of chapters.
+fn is_remade(movie: &Probe, stream: &Stream) -> bool {
+    let tag = stream.codec_tag_string.as_str();
+    stream.codec_type == "data" && (tag == "tmcd" || (tag == "text" && !movie.chapters.is_empty()))
+}
+
+fn copy(task: &mut Task, movie: &Probe, timecode: &str, draft: &Path) -> Result<()> {
+    // Of other data, ffmpeg can describe only GoPro's; it would write a track that nothing can read.
+    let (kept, lost): (Vec<_>, Vec<_>) = (movie.streams.iter().filter(|stream| !is_remade(movie, stream)))
+        .partition(|stream| stream.codec_type != "data" || stream.codec_tag_string == "gpmd");
+    let mut run = |format: &str| {
+        let mut command = command(&task.input.path, movie, &kept, timecode);
+        let mut target = OsString::from("file:");
+        target.push(draft);
+        finish(command.args(["-f", format, "-y"]).arg(target), draft, &mut task.progress)
+    };
+    let is_mp4 = movie.format.tags.get("major_brand").is_some_and(|brand| brand.trim() != "qt");
+    match run(if is_mp4 { "mp4" } else { "mov" }) {
+        // Cameras put PCM in MP4, which some versions of ffmpeg write only in QuickTime's form.
+        Err(refusal) if is_mp4 && refusal.to_string().contains("codec") => {
+            run("mov")?;
+            task.warnings
+                .push("ffmpeg cannot put its tracks in MP4, so the copy is QuickTime inside".to_owned());
+        }
+        result => result?,
+    }
+    task.warnings.extend(lost.iter().map(|stream| {
+        format!("ffmpeg cannot copy its \"{}\" data track; keep the original", stream.codec_tag_string)
+    }));
+    verify(&Probe::new(draft)?, &kept, timecode)
+}
+
+fn command(path: &Path, movie: &Probe, kept: &[&Stream], timecode: &str) -> Command {
+    let mut command = media::command("ffmpeg", path);
+    command.args(kept.iter().flat_map(|stream| ["-map".to_owned(), format!("0:{}", stream.index)]));
+    // "unofficial" lets Dolby Vision and 360° descriptions through.
+    command.args(["-c", "copy", "-copyinkf", "-copyts", "-map_metadata", "0", "-strict", "unofficial"]);
+    command.args(["-metadata", "timecode=", "-metadata:s", "timecode="]);
+    command.args(["-metadata:s:V:0", &format!("timecode={timecode}")]);
+    if let Some(reel) = movie.tag("reel_name") {
+        command.args(["-metadata:s:V:0", &format!("reel_name={reel}")]);
+    }
+    if let Some(old) = movie.tag("timecode").filter(|old| *old != timecode) {
+        let comment = movie.format.tags.get("comment").map(|text| format!("{text}\n")).unwrap_or_default();
+        command.args([
+            "-metadata",
+            &format!("comment={comment}Biphase: time code {timecode} from LTC; was {old}"),
+        ]);
+    }
+    // Keys such as com.apple.quicktime.make have no place among the classic tags.
+    if movie.format.tags.keys().any(|key| key.contains('.')) {
+        command.args(["-movflags", "use_metadata_tags"]);
+    }
+    command
+}
+
+/// Runs ffmpeg to its end, or until Ctrl-C.
+fn finish(command: &mut Command, draft: &Path, progress: &mut Progress) -> Result<()> {
+    // A file, as a pipe that nobody reads would fill and stall ffmpeg.
+    let mut complaints = tempfile::tempfile()?;
+    let command = command.stdout(Stdio::null()).stderr(complaints.try_clone()?);
+    let mut process = command.spawn().map_err(probe::cannot_start)?;
+    let status = loop {
+        if let Err(interrupted) = progress.writing(Progress::total(draft) as f64 / progress.total as f64) {
+            process.kill().ok();
+            process.wait()?;
+            return Err(interrupted);
+        }
+        match process.try_wait()? {
+            Some(status) => break status,
+            None => std::thread::sleep(Duration::from_millis(20)),
+        }
+    };
+    let mut text = Vec::new();
+    complaints.rewind()?;
+    complaints.take(64 * 1024).read_to_end(&mut text)?;
+    // Some versions end well after failing to write the index.
+    if !status.success() || String::from_utf8_lossy(&text).contains("Error ") {
+        bail!("ffmpeg failed: {}", probe::cause(&text));
+    }
+    Ok(())
+}
+
+/// The copy must have the stamp, and each stream whole and in its place.
+fn verify(copy: &Probe, kept: &[&Stream], timecode: &str) -> Result<()> {
+    let fields = |text: &str| text.split([':', ';']).map(str::parse::<u32>).collect::<Vec<_>>();
+    let has_track = copy.streams.iter().any(|stream| stream.codec_tag_string == "tmcd");
+    ensure!(
+        has_track && copy.tag("timecode").is_some_and(|written| fields(written) == fields(timecode)),
+        "ffmpeg did not write the time code {timecode}; try a newer ffmpeg"
+    );
+    for old in kept {
+        let is_timed = matches!(old.codec_type.as_str(), "video" | "audio") && old.seconds() > 0.0;
+        let is_it = |new: &Stream| {
+            let is_in_place = (new.start() - old.start()).abs() < SYNC_TOLERANCE;
+            let is_whole = new.seconds() > old.seconds() - 10.0 * LENGTH_TOLERANCE;
+            new.codec_name == old.codec_name && (!is_timed || (is_in_place && is_whole))
+        };
+        ensure!(
+            copy.streams.iter().any(is_it),
+            "ffmpeg would move or cut its {} track; the file may be damaged, or cut together by an edit list",
+            old.codec_type
+        );
+    }
+    Ok(())
+}
