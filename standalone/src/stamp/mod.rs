@@ -29,10 +29,10 @@ use crate::{Outcome, media, typed, wav};
     override_usage = "biphase stamp <FILE>... (--output <FOLDER> | --in-place) [OPTIONS]",
     after_help = "\
 Examples:
-  biphase stamp card/ --dry-run                      what each file would get
-  biphase stamp card/ --output stamped               stamped copies, in the same folders
-  biphase stamp T1_*.wav --from T1_LTC.wav --in-place  every track of a take, from one
-  biphase stamp --in-place -- -take.wav              a name that begins with a dash
+  biphase stamp card/ --dry-run                    what each file would get
+  biphase stamp card/ --output stamped             stamped copies, in the same folders
+  biphase stamp T1_*.wav --from TC.wav --in-place  every track of a take, from one
+  biphase stamp --in-place -- -take.wav            a name that begins with a dash
 
 Exit status: 0 done, 1 a file has no time code, 2 a file could not be stamped."
 )]

@@ -24,7 +24,7 @@ fn elements(stamp: &Stamp) -> [([&'static str; 2], String); 5] {
     ]
 }
 
-/// The body of a new chunk, with a name for each track or for none.
+/// The body of a new chunk, with a name for each track, which may be empty.
 ///
 /// Its size depends on the names alone, so a recording's stamp can be rewritten in place.
 pub fn new(stamp: &Stamp, tracks: &[&str]) -> Vec<u8> {
@@ -72,11 +72,12 @@ pub struct Restamped {
     pub was_broken: bool,
 }
 
-pub fn restamp(old: &[u8], stamp: &Stamp) -> Restamped {
+/// `tracks` is for a new text, if nothing of the old can be used.
+pub fn restamp(old: &[u8], stamp: &Stamp, tracks: &[&str]) -> Restamped {
     let whole = Document::parse(old);
     let was_broken = whole.is_none() && !old.iter().all(is_padding);
     let Some(mut document) = whole.or_else(|| Document::salvage(old)) else {
-        return Restamped { body: new(stamp, &[]), replaced: Vec::new(), was_broken };
+        return Restamped { body: new(stamp, tracks), replaced: Vec::new(), was_broken };
     };
     let mut elements = elements(stamp).to_vec();
     // Some recorders keep a copy of `bext` here, which must not disagree with it.

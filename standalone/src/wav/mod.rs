@@ -3,6 +3,8 @@
 pub mod bext;
 mod chunks;
 mod format;
+#[cfg(test)]
+mod fuzz;
 pub mod ixml;
 mod restamp;
 mod rewrite;

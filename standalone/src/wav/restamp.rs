@@ -31,12 +31,15 @@ pub fn restamp(
     let [bexts, ixmls] = [b"bext", b"iXML"].map(|id| load(file, chunks, id));
     let (bexts, ixmls) = (bexts?, ixmls?);
     let (mut changes, mut warnings, mut replaced) = (Changes::default(), Vec::new(), Vec::new());
+    // wavinfo fails on an iXML text that lists no tracks.
+    let format = chunks.find(b"fmt ").map(|chunk| chunk.read(file, 4)).transpose()?.unwrap_or_default();
+    let tracks = vec![""; format.as_chunks().0.get(1).map_or(0, |count| u16::from_le_bytes(*count).into())];
     let mut is_change = bexts.is_empty() || ixmls.is_empty();
     is_change |= bexts.iter().any(|(_, body)| bext::time_reference(body) != Some(stamp.time_reference));
 
     // A file may have two of a chunk, and tools differ in which they believe.
     for (chunk, old) in &ixmls {
-        let new = ixml::restamp(old, stamp);
+        let new = ixml::restamp(old, stamp, &tracks);
         is_change |=
             new.body.trim_ascii_end() != old.trim_ascii_end() && new.body != [old, &[0][..]].concat();
         if replaced.is_empty() {
@@ -70,7 +73,7 @@ pub fn restamp(
         changes.added.push((*b"bext", stamped(bext::new("", made, 0), None)));
     }
     if ixmls.is_empty() {
-        changes.added.push((*b"iXML", ixml::new(stamp, &[])));
+        changes.added.push((*b"iXML", ixml::new(stamp, &tracks)));
     }
 
     let first = bexts.first().map(|(_, body)| body.as_slice());

@@ -1,8 +1,9 @@
-//! `biphase read` and `biphase write`, run as a user runs them.
+//! `biphase read`, `write` and `stamp`, run as a user runs them.
 
 mod formats;
 mod read;
 mod recordings;
 mod riff;
+mod stamp;
 mod support;
 mod write;

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::support::{Ended, Folder};
 
-fn shared(path: &str) -> PathBuf {
+pub fn shared(path: &str) -> PathBuf {
     Path::new(&std::env::var_os("BIPHASE_SHARED").expect("BIPHASE_SHARED is not set")).join(path)
 }
 

@@ -81,6 +81,24 @@ impl Folder {
         output.stdout
     }
 
+    /// Returns once `child` has written `size` bytes of a file that has no name yet, or has ended.
+    #[cfg(target_os = "linux")]
+    pub fn wait_for_draft(&self, child: &mut std::process::Child, size: u64) {
+        let (handles, root) = (format!("/proc/{}/fd", child.id()), self.0.path().canonicalize().unwrap());
+        let is_copy = |handle: std::fs::DirEntry| {
+            let is_new = |path: std::path::PathBuf| {
+                path.starts_with(&root) && path.extension() != Some("wav".as_ref())
+            };
+            handle.path().read_link().is_ok_and(is_new)
+                && handle.path().metadata().is_ok_and(|m| m.len() >= size)
+        };
+        while child.try_wait().unwrap().is_none()
+            && !std::fs::read_dir(&handles).into_iter().flatten().flatten().any(is_copy)
+        {
+            std::thread::yield_now();
+        }
+    }
+
     pub fn save(&self, name: &str, bytes: &[u8]) {
         std::fs::write(self.0.path().join(name), bytes).unwrap();
     }

@@ -112,7 +112,7 @@ fn a_refusal_names_the_way_out_and_leaves_nothing() {
     );
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn an_interrupted_write_keeps_the_old_file() {
     let folder = Folder::new();
@@ -120,9 +120,7 @@ fn an_interrupted_write_keeps_the_old_file() {
     let mut command = folder.command("write old.wav --force --rate 25 --start 0 --duration 2h");
     let mut child = command.stderr(std::process::Stdio::null()).spawn().unwrap();
     let files = || folder.0.path().read_dir().unwrap().count();
-    while files() < 2 && child.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
-    }
+    folder.wait_for_draft(&mut child, 1);
     std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(2));
     assert_eq!((files(), folder.load("old.wav")), (1, b"precious".to_vec()));

@@ -1,0 +1,105 @@
+//! MOV and MP4.
+
+use serde_json::{Value, json};
+
+use super::assert_warns;
+use crate::support::{Ended, Folder};
+
+fn picture(rate: &str) -> String {
+    format!("-f lavfi -i testsrc=s=32x32:d=2:r={rate}")
+}
+
+/// Stamps a movie, and checks that its streams are as they were.
+#[track_caller]
+fn stamp(folder: &Folder, name: &str, timecode: &str) -> Value {
+    let (report, copy) =
+        (folder.stamp(&format!("--output=-o:ut --force -- {name}")), format!("-o:ut/{name}"));
+    assert_eq!(report["start"]["timecode"], timecode);
+    assert_eq!(folder.probe("stream_tags=timecode -select_streams d", &copy), timecode);
+    let hashes = |name| folder.peer(&format!("ffmpeg -i ./{name} -map 0 -map -0:d -c copy -f streamhash -"));
+    assert_eq!(hashes(name), hashes(&copy));
+    report
+}
+
+#[test]
+fn the_track_counts_at_the_rate_of_the_picture() {
+    let folder = Folder::new();
+    for (code, fps, name, expected, warning) in [
+        ("25 --start 10:00:00:20", "25", "-a:b.mp4", "10:00:00:21", ""),
+        ("25 --start 10:00:00:20", "50", "a.mov", "10:00:00:41", ""),
+        ("25 --start 10:00:00:20", "100", "a.mov", "10:00:00:83", ""),
+        ("25 --start 23:59:59:24", "25", "a.mov", "00:00:00:00", ""),
+        ("23.976 --start 12:40:15:00", "24000/1001", "a.mp4", "12:40:15:01", ""),
+        ("29.97df --start 00:00:59:29", "30000/1001", "a.mov", "00:01:00;02", ""),
+        ("29.97df --start 00:00:59:29", "60000/1001", "a.mp4", "00:01:00;04", ""),
+        ("25 --start 10:00:00:20", "30", "a.mov", "10:00:00:25", "agree only at the first"),
+    ] {
+        folder.ok(&format!("write a.wav --force --duration 2.1 --rate {code}"));
+        let sound = "-i a.wav -af atrim=start_sample=1300,asetpts=N/SR/TB";
+        folder.peer(&format!("ffmpeg -y {} {sound} -c:v mpeg4 -bf 2 ./{name}", picture(fps)));
+        let report = stamp(&folder, name, expected);
+        assert_eq!(report["warnings"] == json!([]), warning.is_empty(), "{report}");
+        assert_warns(&report, warning);
+    }
+}
+
+#[test]
+fn the_time_is_that_of_the_first_picture() {
+    let (folder, picture) = (Folder::new(), picture("25"));
+    folder.take("a.wav");
+    let codecs = "-vsync passthrough -c:v mpeg4 -c:a pcm_s16le";
+    folder.peer(&format!("ffmpeg -itsoffset 0.4 {picture} -i a.wav {codecs} late.mov"));
+    stamp(&folder, "late.mov", "10:00:00:10");
+    let tracks = "-f lavfi -i sine=d=2 -itsoffset 0.4 -i a.wav -map 0 -map 1 -map 2";
+    folder.peer(&format!("ffmpeg {picture} {tracks} {codecs} early.mov"));
+    stamp(&folder, "early.mov", "09:59:59:15");
+    folder.peer(&format!("ffmpeg {picture} {tracks} -c:v mpeg4 early.mp4"));
+    stamp(&folder, "early.mp4", "09:59:59:15");
+}
+
+#[test]
+fn subtitles_chapters_and_tags_are_kept_and_the_old_time_is_noted() {
+    let folder = Folder::new();
+    folder.take("a.wav");
+    folder.save("a.srt", b"1\n00:00:00,000 --> 00:00:01,000\nHello\n");
+    folder.save("a.txt", b";FFMETADATA1\ncomment=Good\n[CHAPTER]\nTIMEBASE=1/1\nSTART=0\nEND=2\ntitle=One\n");
+    folder.peer(&format!(
+        "ffmpeg {} -i a.wav -i a.srt -i a.txt -map_metadata 3 -c:v mpeg4 -c:s mov_text -timecode 01:02:03:04 \
+         -metadata:s:v reel_name=A001 -metadata creation_time=2026-01-02T03:04:05Z a.mov",
+        picture("25")
+    ));
+    assert_eq!(stamp(&folder, "a.mov", "10:00:00:00")["previous"]["timecode"], "01:02:03:04");
+    let kept = "stream=codec_tag_string:stream_tags=reel_name:chapter_tags=title:format_tags=creation_time";
+    assert_eq!(folder.probe(kept, "-o:ut/a.mov"), folder.probe(kept, "a.mov"));
+    let comment = folder.probe("format_tags=comment", "-o:ut/a.mov");
+    assert!(comment.starts_with("Good\n") && comment.ends_with("was 01:02:03:04"), "{comment}");
+}
+
+#[test]
+fn a_cameras_mp4_with_pcm_and_a_data_track_is_copied_with_warnings() {
+    let folder = Folder::new();
+    folder.take("a.wav");
+    let options = "-c:v mpeg4 -c:a pcm_s16be -timecode 01:00:00:00 -f mov -brand XAVC";
+    folder.peer(&format!("ffmpeg {} -i a.wav {options} a.mp4", picture("25")));
+    // The time code track stands in for the camera's own.
+    let mut file = folder.load("a.mp4");
+    while let Some(at) = file.windows(4).position(|name| name == b"tmcd") {
+        file[at..at + 4].copy_from_slice(b"mebx");
+    }
+    folder.save("a.mp4", &file);
+    assert_warns(&stamp(&folder, "a.mp4", "10:00:00:00"), "mebx");
+}
+
+#[test]
+fn what_cannot_be_done_is_said() {
+    let folder = Folder::new();
+    folder.take("a.wav");
+    folder.peer(&format!("ffmpeg {} -i a.wav -c:v mpeg4 a.mov -an -c:v mpeg4 mute.mov", picture("25")));
+    folder.refuses("stamp a.mov --in-place", "use --output");
+    assert_eq!(folder.run("stamp mute.mov --output out").status, 1);
+    let ended =
+        Ended::from(folder.command("stamp a.mov a.wav -o out").env("PATH", "/none").output().unwrap());
+    assert!(ended.status == 2 && ended.err.contains("install ffmpeg"), "{}", ended.err);
+    assert_eq!(folder.files(), ["a.mov", "a.wav", "mute.mov", "out/a.wav"]);
+    assert_eq!(folder.stamp("mute.mov --from a.wav -o out")["start"]["timecode"], "10:00:00:00");
+}

@@ -1,0 +1,62 @@
+//! Files from real recorders. Run with `--nocapture` for the measured figures.
+
+use super::{TEN, body, without_stamp};
+use crate::recordings::shared;
+use crate::support::{Folder, chunk, riff};
+
+fn load(path: &str) -> Vec<u8> {
+    std::fs::read(shared(path)).unwrap()
+}
+
+#[test]
+#[ignore = "needs the shared material"]
+fn a_stripped_zoom_f6_file_gets_the_recorders_own_stamp() {
+    let folder = Folder::new();
+    for name in ["1_24bit_vxlr_mic", "2_float_vxlr_mic", "5_float_vxlrplus_line"] {
+        let file = load(&format!("recordings/zoomf6_{name}.wav"));
+        let [format, data] = [b"fmt ", b"data"].map(|id| chunk(id, &body(&file, id)));
+        folder.save("own.wav", &file);
+        folder.save("a.wav", &riff(&[&format, &data]));
+        folder.stamp("a.wav --in-place");
+        let error = folder.time_reference("a.wav") as i64 - folder.time_reference("own.wav") as i64;
+        println!("{name}: {error} samples");
+        assert!(error.abs() <= 8);
+    }
+}
+
+#[test]
+#[ignore = "needs the shared material"]
+fn every_broadcast_wave_keeps_its_chunks_fields_and_elements() {
+    let (folder, mut count) = (Folder::new(), 0);
+    folder.take("code.wav");
+    let paths = shared("bwf").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "wav")) {
+        let old = std::fs::read(&path).unwrap();
+        folder.save("a.wav", &old);
+        folder.stamp("a.wav --from code.wav --in-place");
+        let new = folder.load("a.wav");
+        assert!(without_stamp(&old) == without_stamp(&new), "{}", path.display());
+        for (id, old) in super::chunks(&old) {
+            let new = body(&new, &id);
+            if &id == b"bext" {
+                let history = 602 + old[602..].iter().take_while(|&&byte| byte != 0).count();
+                assert_eq!((&old[..338], &old[346..history]), (&new[..338], &new[346..history]));
+            } else if &id == b"iXML" {
+                assert_eq!(other_lines(&old), other_lines(&new));
+            }
+        }
+        let expected = TEN / 48_000
+            * folder.probe("stream=sample_rate -select_streams a", "a.wav").parse::<u64>().unwrap();
+        assert_eq!(folder.time_reference("a.wav"), expected);
+        assert_eq!(folder.wavinfo("a.wav")["time_reference"], expected);
+        count += 1;
+    }
+    assert!(count > 0);
+}
+
+fn other_lines(ixml: &[u8]) -> Vec<String> {
+    let text = String::from_utf8_lossy(ixml);
+    let is_stamp =
+        |line: &str| ["<TIMECODE_", "<TIMESTAMP_", "<BWF_TIME_"].iter().any(|tag| line.contains(tag));
+    text.trim_end_matches(['\0', ' ']).lines().filter(|line| !is_stamp(line)).map(String::from).collect()
+}
