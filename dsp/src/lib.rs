@@ -29,3 +29,4 @@ pub mod ltc;
 pub mod mtc;
 pub mod time;
 mod vector;
+pub mod vitc;

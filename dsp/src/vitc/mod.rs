@@ -1,0 +1,39 @@
+//! Vertical interval time code: the label of a field, as 90 bits on one line of its picture.
+//!
+//! A [`Code`] carries the same [`Word`](crate::ltc::Word) as LTC does. It draws itself into a line
+//! of luma, and a [`Reader`] finds it there. Luma runs from 0 at black to 1 at peak white. Only
+//! [`Reader::new`] allocates.
+//!
+//! ```
+//! use biphase_dsp::ltc::{Flags, Word};
+//! use biphase_dsp::time::{Label, Rate, UserBits};
+//! use biphase_dsp::vitc::{Code, Field, Reader};
+//!
+//! let rate = Rate::Fps25;
+//! let word = Word::new(Label::parse("10:00:00:00", rate)?, rate, UserBits(0xCAFE), Flags::default());
+//! let mut luma = [0.0; 720];
+//! Code::new(word, Field::Second, rate).draw(&mut luma);
+//!
+//! let reading = Reader::new(720).read(&luma).unwrap();
+//! assert!(reading.is_sure);
+//! assert_eq!(reading.label.to_string(), "10:00:00:00");
+//! assert_eq!(reading.code.word().user_bits(), UserBits(0xCAFE));
+//! assert_eq!(reading.code.field(rate), Field::Second);
+//! # Ok::<(), biphase_dsp::time::LabelError>(())
+//! ```
+
+mod code;
+mod eye;
+mod reader;
+
+pub use code::{Code, Field};
+pub use reader::{Reader, Reading};
+
+const BITS: usize = 90;
+/// Each group is the sync pair `1 0` and then a byte.
+const GROUP: usize = 10;
+const GROUPS: usize = BITS / GROUP;
+
+fn is_set(bits: u128, at: usize) -> bool {
+    bits >> at & 1 == 1
+}
