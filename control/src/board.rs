@@ -6,7 +6,7 @@ use std::time::Duration;
 use biphase_dsp::time::Label;
 use jiff::Zoned;
 
-use crate::{Log, LogLine, MidiPorts, Status};
+use crate::{Log, LogLine, MarkEdit, Marks, MidiPorts, Status, Traces};
 
 /// What changes seldom, and is too large for a [`Status`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub struct Notes {
     pub log: Log,
     /// Why a MIDI port or the Art-Net address is not working.
     pub link_fault: Option<String>,
+    /// Why the marks are not being kept on disk.
+    pub marks_fault: Option<String>,
     /// The system's MIDI ports, when they were last looked for.
     pub midi_ports: MidiPorts,
 }
@@ -24,6 +26,8 @@ pub(crate) struct Board {
     status: Mutex<Status>,
     /// Copied on writing, so that a display can keep it for as long as it draws.
     notes: Mutex<Arc<Notes>>,
+    marks: Mutex<Arc<Marks>>,
+    traces: Mutex<Traces>,
     wake: Mutex<Option<Box<dyn Fn() + Send>>>,
 }
 
@@ -34,6 +38,19 @@ impl Board {
 
     pub fn notes(&self) -> Arc<Notes> {
         lock(&self.notes).clone()
+    }
+
+    pub fn marks(&self) -> Arc<Marks> {
+        lock(&self.marks).clone()
+    }
+
+    pub fn edit_marks(&self, edit: MarkEdit) {
+        Arc::make_mut(&mut lock(&self.marks)).edit(edit);
+        self.wake();
+    }
+
+    pub fn traces(&self) -> MutexGuard<'_, Traces> {
+        lock(&self.traces)
     }
 
     pub fn watch(&self, wake: Box<dyn Fn() + Send>) {

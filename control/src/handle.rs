@@ -1,4 +1,5 @@
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -9,7 +10,7 @@ use biphase_dsp::time::Label;
 use crate::board::Board;
 use crate::links::{Courier, Errand};
 use crate::worker::{Order, Worker};
-use crate::{Links, Notes, Status, Tap};
+use crate::{Links, MarkEdit, MarkKeeper, Marks, Notes, Status, Tap, Traces};
 
 /// Where a generator with no host starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,7 @@ struct Shared {
     board: Arc<Board>,
     epoch: Instant,
     threads: Vec<JoinHandle<()>>,
+    keeper: OnceLock<MarkKeeper>,
 }
 
 impl Default for Control {
@@ -43,7 +45,7 @@ impl Default for Control {
             std::thread::spawn(move || worker.run(&inbox)),
             std::thread::spawn(move || Courier::run(couriers_board, epoch, to_worker, &to_do)),
         ];
-        Control(Arc::new(Shared { orders, errands, board, epoch, threads }))
+        Control(Arc::new(Shared { orders, errands, board, epoch, threads, keeper: OnceLock::new() }))
     }
 }
 
@@ -116,6 +118,35 @@ impl Control {
     /// The log, and the state of the links.
     pub fn notes(&self) -> Arc<Notes> {
         self.0.board.notes()
+    }
+
+    /// The marks.
+    pub fn marks(&self) -> Arc<Marks> {
+        self.0.board.marks()
+    }
+
+    /// Changes the marks, and has them saved if they are being kept in a file.
+    pub fn edit_marks(&self, edit: MarkEdit) {
+        self.0.board.edit_marks(edit);
+        self.0.keeper.get().iter().for_each(|keeper| keeper.keep(self.marks()));
+    }
+
+    /// Takes up the marks in `path`, and keeps every change there. A fault goes in the notes.
+    pub fn keep_marks_in(&self, path: &Path) {
+        let board = self.0.board.clone();
+        let on_fault = move |fault| board.edit(|notes| notes.marks_fault = fault);
+        match MarkKeeper::open(path, on_fault.clone()) {
+            Ok((keeper, marks)) => {
+                self.0.board.edit_marks(MarkEdit::Replace(marks));
+                let _ = self.0.keeper.set(keeper);
+            }
+            Err(error) => on_fault(Some(format!("marks cannot be kept in {}: {error}", path.display()))),
+        }
+    }
+
+    /// The waveform and the drift.
+    pub fn traces(&self) -> Traces {
+        self.0.board.traces().clone()
     }
 
     /// Has `wake` called whenever the status or the notes change. `wake` must not hold a `Control`.

@@ -6,6 +6,8 @@ use std::io;
 use biphase_dsp::time::Label;
 use jiff::Zoned;
 
+use crate::files::{inert, wall_text};
+
 /// One thing that happened.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LogLine {
@@ -57,11 +59,9 @@ impl Log {
             csv.write_record(["wall_time", "timecode", "event", "detail"])?;
         }
         for line in self.since(seen) {
-            let wall = line.wall.strftime("%Y-%m-%dT%H:%M:%S%.3f%:z").to_string();
             let label = line.label.map(|label| label.to_string()).unwrap_or_default();
-            // A device can have any name, and a spreadsheet would run one that looks like a formula.
-            let guard = if line.text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
-            csv.write_record([&wall, &label, line.kind, &format!("{guard}{}", line.text)])?;
+            // A device can have any name.
+            csv.write_record([&wall_text(&line.wall), &label, line.kind, &inert(&line.text)])?;
         }
         csv.flush()
     }

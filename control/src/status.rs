@@ -5,7 +5,7 @@ use biphase_dsp::ltc::UserFormat;
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 
 use crate::view::rounded;
-use crate::{State, View};
+use crate::{Meters, State, View};
 
 /// What the engine is doing. It is rounded as it is shown, so it changes only when a display would.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +24,8 @@ pub struct Status {
     pub late: u64,
     /// Times that audio was lost.
     pub lost: u64,
+    /// What is on each input channel.
+    pub meters: Meters,
     pub(crate) outgoing: Option<Outgoing>,
 }
 

@@ -9,11 +9,13 @@ use biphase_dsp::engine::{InputStatus, Jammed, OutputStatus, Report, Stumbles};
 use biphase_dsp::time::Position;
 
 use crate::status::Outgoing;
-use crate::{JamView, Status, View};
+use crate::{JamView, Meters, Status, View};
 
 /// A half that has been quiet for this long is not being run, and its last word no longer holds.
 const STALE: Duration = Duration::from_millis(600);
 const METER_INTERVAL: Duration = Duration::from_millis(100);
+/// Above this the estimate measures the reader's own grain, and no longer the signal.
+const BEST_SNR_DB: f32 = 30.0;
 /// No device is this late, so a report is shown by then whatever its stream says.
 const MAX_LATENCY: Duration = Duration::from_secs(4);
 /// The offset from the timeline is rounded to this part of a second.
@@ -28,8 +30,11 @@ pub(crate) struct Tracker {
     has_locked: bool,
     /// Late and lost callbacks of earlier engines.
     earlier: (u64, u64),
-    rising_peak: f32,
-    shown_peak: f32,
+    /// Each channel's peak since the meters last moved, and what they moved to.
+    rising_peaks: Vec<f32>,
+    shown_peaks: Vec<f32>,
+    /// Smoothed, since one frame's figure flickers.
+    snr_db: Option<f32>,
     meter_due: Duration,
 }
 
@@ -42,13 +47,7 @@ impl Tracker {
     pub fn take(&mut self, report: Report, now: Duration) {
         match report {
             Report::Input(input) => {
-                let chosen = input.channel.and_then(|channel| input.peaks.get(channel..=channel));
-                self.rising_peak =
-                    chosen.unwrap_or(&input.peaks).iter().fold(self.rising_peak, |a, &b| a.max(b));
-                if now >= self.meter_due {
-                    self.shown_peak = std::mem::take(&mut self.rising_peak);
-                    self.meter_due = now + METER_INTERVAL;
-                }
+                self.meter(&input, now);
                 self.has_locked |= input.reading.state == State::Locked;
                 self.input = Some((input, now));
             }
@@ -56,6 +55,18 @@ impl Tracker {
                 self.on_the_way.push_back((output, output.at.unwrap_or(now).clamp(now, now + MAX_LATENCY)));
             }
             _ => {}
+        }
+    }
+
+    fn meter(&mut self, input: &InputStatus, now: Duration) {
+        self.rising_peaks.resize(input.peaks.len(), 0.0);
+        self.rising_peaks.iter_mut().zip(input.peaks).for_each(|(rising, peak)| *rising = rising.max(peak));
+        if now >= self.meter_due {
+            self.shown_peaks = std::mem::take(&mut self.rising_peaks);
+            self.meter_due = now + METER_INTERVAL;
+            let heard = input.reading.frame.filter(|_| input.reading.state != State::NoSignal);
+            let snr_db = heard.map(|frame| frame.snr_db.min(BEST_SNR_DB));
+            self.snr_db = snr_db.map(|new| self.snr_db.map_or(new, |old| old + 0.2 * (new - old)));
         }
     }
 
@@ -82,7 +93,10 @@ impl Tracker {
         let is_fresh = |at: Duration| now.saturating_sub(at) < STALE;
         let incoming = self.input.map_or_else(View::default, |(input, at)| {
             if is_fresh(at) {
-                View::of_input(&input, self.shown_peak)
+                let chosen = input.channel.and_then(|channel| self.shown_peaks.get(channel..=channel));
+                let peak = chosen.unwrap_or(&self.shown_peaks).iter().copied().fold(0.0, f32::max);
+                let snr_db = self.snr_db.or(input.reading.frame.map(|frame| frame.snr_db.min(BEST_SNR_DB)));
+                View::of_input(&input, peak, snr_db.unwrap_or(0.0))
             } else {
                 View::of_stalled_input(&input)
             }
@@ -100,6 +114,13 @@ impl Tracker {
             self.output.filter(|&(_, at)| is_fresh(at)).and_then(|(output, _)| output.timeline_offset);
         let timeline_offset =
             offset.map(|offset| Position::from_samples(offset.samples(OFFSET_STEPS), OFFSET_STEPS));
+        let mut meters = Meters::default();
+        if let Some((input, _)) = self.input.filter(|&(_, at)| is_fresh(at)) {
+            meters.code = input.code_channels;
+            for (shown, peak) in meters.peaks_db.iter_mut().zip(&self.shown_peaks) {
+                *shown = (20.0 * peak.log10()).round() as i8;
+            }
+        }
         let (late, lost) = self.stumbles();
         Status {
             incoming,
@@ -108,6 +129,7 @@ impl Tracker {
             has_locked: self.has_locked,
             jam,
             timeline_offset,
+            meters,
             late,
             lost,
         }

@@ -1,7 +1,7 @@
 //! The one view of the engine that the panel, the terminal and the JSON all show.
 
 use biphase_dsp::chase;
-use biphase_dsp::engine::{InputStatus, Source};
+use biphase_dsp::engine::InputStatus;
 use biphase_dsp::ltc::{Direction, UserFormat};
 use biphase_dsp::time::{Date, Label, Rate, UserBits};
 
@@ -69,6 +69,8 @@ pub struct View {
     pub drift_ppm: Option<f64>,
     /// The level of the code in dBFS, while there is code.
     pub level_db: Option<f32>,
+    /// The code's signal-to-noise ratio in dB, while there is code.
+    pub snr_db: Option<i8>,
     /// The peak of whatever is on the channel, or on all while none is chosen. `None` is silence.
     pub peak_db: Option<f32>,
     /// The user bits, and what the flags say they hold.
@@ -80,7 +82,7 @@ pub struct View {
 }
 
 impl View {
-    pub(crate) fn of_input(input: &InputStatus, peak: f32) -> View {
+    pub(crate) fn of_input(input: &InputStatus, peak: f32, snr_db: f32) -> View {
         let reading = &input.reading;
         let state = match reading.state {
             chase::State::NoSignal => State::NoSignal,
@@ -97,6 +99,7 @@ impl View {
             drift_ppm: reading.drift_ppm.map(|drift| rounded(drift, 10.0)),
             // MIDI Time Code has no channel, and no level.
             level_db: input.channel.and(present).map(|frame| (frame.level_db * 10.0).round() / 10.0),
+            snr_db: input.channel.and(present).map(|_| snr_db.round() as i8),
             peak_db: Some((20.0 * peak.log10()).round().min(0.0)).filter(|&peak| peak > SILENCE_DB),
             user_bits: reading
                 .frame
@@ -108,7 +111,7 @@ impl View {
 
     /// A frozen "locked" would be a lie, so this holds the last frame read, as no signal.
     pub(crate) fn of_stalled_input(input: &InputStatus) -> View {
-        let last = View::of_input(input, 0.0);
+        let last = View::of_input(input, 0.0, 0.0);
         let label = input.reading.frame.zip(last.rate);
         let label = label.map(|(frame, rate)| frame.label.position(frame.rate).label(rate));
         View {
@@ -117,6 +120,7 @@ impl View {
             speed: 0.0,
             drift_ppm: None,
             level_db: None,
+            snr_db: None,
             stalled: true,
             ..last
         }
@@ -130,17 +134,6 @@ impl View {
     /// The user bits as characters or a date where the flags say so, and otherwise as hex.
     pub fn user_bits_shown(&self) -> Option<String> {
         self.user_bits.map(|(bits, format)| user_text(bits, format).unwrap_or_else(|| bits.to_string()))
-    }
-
-    /// What the input holds in place of code, and what to try.
-    pub fn advice(&self, source: Source) -> Option<&'static str> {
-        (self.state == State::NoSignal).then_some(match self.peak_db {
-            _ if self.stalled => "No audio is arriving.",
-            _ if source == Source::Mtc => "No MIDI Time Code is arriving. Check the port.",
-            None => "The input is silent. Check the cable and the channel.",
-            Some(0.0..) => "The input is clipping, and no code is found. Turn it down.",
-            Some(_) => "There is sound, but no time code. Check the channel.",
-        })
     }
 }
 

@@ -137,8 +137,13 @@ impl Worker {
     fn publish(&mut self) {
         let now = self.epoch.elapsed();
         for report in self.remote.iter_mut().flat_map(|remote| remote.reports()) {
-            if let Report::Fault { fault, age } = report {
-                self.board.log(fault.kind.name(), fault.kind.to_string(), fault.label, age);
+            match report {
+                Report::Fault { fault, age } => {
+                    self.board.log(fault.kind.name(), fault.kind.to_string(), fault.label, age)
+                }
+                Report::Scope(trace) => self.board.traces().wave = Some(trace),
+                Report::Input(input) => self.board.traces().note_drift(input.reading.drift_ppm, now),
+                _ => {}
             }
             self.tracker.take(report, now);
         }

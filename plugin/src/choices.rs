@@ -1,6 +1,7 @@
 //! The values of the menu parameters. Projects store their ids, and CLAP automation their places,
 //! so an id never changes and a new value goes at the end.
 
+use biphase_dsp::aes::{Allocation, PairMode};
 use biphase_dsp::engine::Mode;
 use biphase_dsp::ltc::UserFormat;
 use biphase_dsp::time::Rate;
@@ -59,4 +60,36 @@ choices! {
     Hex: "hex", "Hex" => UserFormat::Unspecified,
     Text: "text", "Text" => UserFormat::Characters,
     Date: "date", "Date" => UserFormat::Date,
+}
+
+choices! {
+    InputsChoice for Option<bool>;
+    Off: "off", "Off" => None,
+    Two: "two", "Two" => Some(false),
+    Four: "four", "Four" => Some(true),
+}
+
+choices! {
+    PairModeChoice for PairMode;
+    NotIndicated: "not-indicated", "Not Indicated" => PairMode::NotIndicated,
+    TwoChannel: "two-channel", "Two Channel" => PairMode::TwoChannel,
+    Mono: "mono", "Mono" => PairMode::Mono,
+    PrimarySecondary: "primary-secondary", "Primary/Secondary" => PairMode::PrimarySecondary,
+    Stereo: "stereo", "Stereo" => PairMode::Stereo,
+    Undefined: "undefined", "Undefined" => PairMode::Undefined,
+}
+
+choices! {
+    AllocationChoice for Option<Allocation>;
+    None: "none", "None" => None,
+    Mono: "mono", "Mono" => Some(Allocation::Mono),
+    Stereo: "stereo", "Stereo" => Some(Allocation::Stereo),
+    TwoStereo: "two-stereo", "Two Stereo" => Some(Allocation::TwoStereo),
+    MonoCommentary: "mono-commentary", "Mono Commentary" => Some(Allocation::MonoCommentary),
+    TwoCommentaries: "two-commentaries", "Two Commentaries" => Some(Allocation::TwoCommentaries),
+    StereoCommentary: "stereo-commentary", "Stereo Commentary" => Some(Allocation::StereoCommentary),
+    NonMixed: "non-mixed", "Non-Mixed" => Some(Allocation::NonMixed),
+    StereoSap: "stereo-sap", "Stereo and SAP" => Some(Allocation::StereoSap),
+    TwoTrackStereo: "two-track-stereo", "Two-Track Stereo" => Some(Allocation::TwoTrackStereo),
+    TwoTrackMono: "two-track-mono", "Two-Track Mono" => Some(Allocation::TwoTrackMono),
 }

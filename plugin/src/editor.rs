@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use biphase_control::Control;
-use biphase_ui::{MIN_SIZE, Panel, Request, SIZE, Wrapper};
+use biphase_control::{Control, Setup};
+use biphase_ui::{MIN_SIZE, PLAIN_KEYS, Panel, SIZE, Shown, Wrapper};
 use egui::Id;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::ResizeHint;
@@ -12,7 +12,7 @@ use nice_plug::editor::dpi::LogicalSize;
 use nice_plug::params::persist::PersistentField;
 use nice_plug_egui::baseview::HandlerError;
 use nice_plug_egui::{
-    EguiEditor, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, RepaintNotifier,
+    EguiEditor, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, RepaintNotifier,
 };
 
 use crate::params::BiphaseParams;
@@ -51,24 +51,34 @@ impl NiceEguiApp for PanelEditor {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        let old = self.params.settings();
-        let mut new = old;
+        let (settings, links) = (self.params.settings(), self.params.links.get());
+        let old = Setup {
+            settings,
+            links,
+            display: self.params.display.map(|display| *display),
+            ..Setup::default()
+        };
+        let mut new = old.clone();
         let wrapper = Wrapper::Plugin { channels: self.channels.load(Ordering::Relaxed) };
-        let (status, notes, mut links) =
-            (self.control.status(), self.control.notes(), self.params.links.get());
-        match self.panel.show(ui, (&status, &notes), (&mut new, &mut links), wrapper) {
-            Some(Request::Jam) => self.control.jam(),
-            Some(Request::FindMidiPorts) => self.control.find_midi_ports(),
-            _ => {}
+        for request in self.panel.show(ui, &Shown::of(&self.control), &mut new, wrapper) {
+            request.serve(&self.control);
         }
-        if links != self.params.links.get() {
-            self.params.links.set(links);
+        if new.links != old.links {
+            self.params.links.set(new.links);
+        }
+        if new.display != old.display {
+            PersistentField::set(&self.params.display, new.display);
         }
         if let Some(host) = ui.data(|data| data.get_temp::<GuiContext>(Id::NULL)) {
-            self.params.edit(&host.param_setter(), &old, &new);
+            self.params.edit(&host.param_setter(), &old.settings, &new.settings);
         }
         // The space bar belongs to the host's transport, except while something is being typed.
-        let is_typing = ui.ctx().egui_wants_keyboard_input();
-        frame.set_key_capture(if is_typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
+        let shortcuts =
+            || KeyCapture::CaptureKeys(PLAIN_KEYS.map(|key| Key::Character(key.to_owned())).into());
+        frame.set_key_capture(if ui.ctx().text_edit_focused() {
+            KeyCapture::CaptureAll
+        } else {
+            shortcuts()
+        });
     }
 }

@@ -3,7 +3,9 @@
 mod choices;
 mod editor;
 mod links;
+mod marks;
 mod params;
+mod patch;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -53,7 +55,7 @@ impl Plugin for Biphase {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1), layout(4), layout(8)];
     // With this on, nice-plug adds the offset of a split to a CLAP transport event that already
     // has it, and code after a loop point in mid-block is wrong.
     const SAMPLE_ACCURATE_AUTOMATION: bool = false;
@@ -135,6 +137,7 @@ impl ClapPlugin for Biphase {
         ClapFeature::Analyzer,
         ClapFeature::Stereo,
         ClapFeature::Mono,
+        ClapFeature::Surround,
     ];
 }
 

@@ -1,10 +1,10 @@
 //! Every setting but the links is a parameter, so the host saves it, undoes it and knows when it has changed.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use biphase_control::{Control, MAX_TRIM_MS};
+use biphase_control::{Control, DisplaySetup, MAX_TRIM_MS, TypedChannel};
 use biphase_dsp::engine::Settings;
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 use biphase_ui::LEVELS_DB;
@@ -12,10 +12,12 @@ use nice_plug::prelude::*;
 
 use crate::choices::{FormatChoice, ModeChoice, RateChoice};
 use crate::links::SavedLinks;
+use crate::marks::SavedMarks;
+use crate::patch::PatchParams;
 
 const STATE_VERSION: u32 = 1;
 /// More than any layout has, so that wider layouts will not move a host's automation.
-const MAX_CHANNEL: i32 = 64;
+pub const MAX_CHANNEL: i32 = 64;
 /// The top of the freewheel's range, in seconds, which stands for no end.
 const FOR_EVER: f32 = 3600.0;
 /// A day of time code at the slowest rates.
@@ -27,6 +29,10 @@ pub struct BiphaseParams {
     state_version: AtomicU32,
     #[persist = "links"]
     pub links: SavedLinks,
+    #[persist = "marks"]
+    marks: SavedMarks,
+    #[persist = "display"]
+    pub display: Mutex<DisplaySetup>,
     #[id = "mode"]
     mode: EnumParam<ModeChoice>,
     #[id = "rate"]
@@ -68,6 +74,8 @@ pub struct BiphaseParams {
     offset_ms: FloatParam,
     #[id = "trim"]
     trim_ms: FloatParam,
+    #[nested]
+    patch: PatchParams,
 }
 
 impl BiphaseParams {
@@ -85,17 +93,18 @@ impl BiphaseParams {
                 .with_value_to_string(formatters::v2s_f32_rounded(3))
         };
         let offsets = IntRange::Linear { min: -MAX_OFFSET_SECONDS, max: MAX_OFFSET_SECONDS };
+        let (input, input_1a) = channel("Input Channel", 0);
+        let (output, output_1a) = channel("Output Channel", 1);
         BiphaseParams {
+            marks: SavedMarks(control.clone()),
+            display: Mutex::default(),
             links: SavedLinks::new(control),
             state_version: STATE_VERSION.into(),
             mode: EnumParam::new("Mode", ModeChoice::Read),
             rate: EnumParam::new("Rate", RateChoice::Auto),
-            input: whole("Input Channel", 0, MAX_CHANNEL)
-                .with_value_to_string(Arc::new(|n| if n == 0 { "Auto".to_owned() } else { n.to_string() }))
-                .with_string_to_value(Arc::new(|text| {
-                    if text.trim().eq_ignore_ascii_case("auto") { Some(0) } else { text.trim().parse().ok() }
-                })),
-            output: whole("Output Channel", 1, MAX_CHANNEL),
+            input,
+            output,
+            patch: PatchParams::new([input_1a, output_1a]),
             hours: whole("Start Hours", 0, 23),
             minutes: whole("Start Minutes", 0, 59),
             seconds: whole("Start Seconds", 0, 59),
@@ -140,12 +149,14 @@ impl BiphaseParams {
         let [offset, trim] = [&self.offset_ms, &self.trim_ms].map(|ms| f64::from(within_range(ms)) / 1e3);
         settings.offset = Position::from_seconds(f64::from(within_range(&self.offset_seconds)) + offset);
         settings.trim = Position::from_seconds(trim);
+        self.patch.put_in(&mut settings);
         settings
     }
 
     /// Tells the host of what the user changed from `old` to `new`.
     pub fn edit(&self, host: &ParamSetter, old: &Settings, new: &Settings) {
         let both = [old, new];
+        self.patch.edit(host, both);
         change(host, &self.mode, both.map(|s| ModeChoice::of(s.mode)));
         change(host, &self.rate, both.map(|s| RateChoice::of(s.rate)));
         change(host, &self.input, both.map(|s| Some(s.input.map_or(0, |channel| channel as i32 + 1))));
@@ -179,7 +190,7 @@ pub fn upgrade(state: &mut PluginState) {
 }
 
 /// nice-plug loads saved values unchecked, and damaged state must not reach the engine.
-fn within_range<P: Param<Plain: PartialOrd>>(param: &P) -> P::Plain {
+pub fn within_range<P: Param<Plain: PartialOrd>>(param: &P) -> P::Plain {
     let (value, least, most) =
         (param.modulated_plain_value(), param.preview_plain(0.0), param.preview_plain(1.0));
     match value {
@@ -187,6 +198,20 @@ fn within_range<P: Param<Plain: PartialOrd>>(param: &P) -> P::Plain {
         value if value >= least => value,
         _ => least,
     }
+}
+
+/// A channel from 1, with 0 for Auto, that can be typed as a subframe; and what to tell where 1A is.
+fn channel(name: &str, least: i32) -> (IntParam, Arc<dyn Fn(i32) + Send + Sync>) {
+    let first = Arc::new(AtomicUsize::new(0));
+    let moved = first.clone();
+    let parse = move |text: &str| match text.trim() {
+        auto if auto.eq_ignore_ascii_case("auto") => Some(0),
+        text => Some(text.parse::<TypedChannel>().ok()?.index(first.load(Ordering::Relaxed)) as i32 + 1),
+    };
+    let param = IntParam::new(name, least, IntRange::Linear { min: least, max: MAX_CHANNEL })
+        .with_value_to_string(Arc::new(|n| if n == 0 { "Auto".to_owned() } else { n.to_string() }))
+        .with_string_to_value(Arc::new(parse));
+    (param, Arc::new(move |number| moved.store(number.clamp(1, MAX_CHANNEL) as usize - 1, Ordering::Relaxed)))
 }
 
 fn freewheel() -> FloatParam {
@@ -202,7 +227,7 @@ fn freewheel() -> FloatParam {
         }))
 }
 
-fn change<P: Param>(host: &ParamSetter, param: &P, [old, new]: [Option<P::Plain>; 2]) {
+pub fn change<P: Param>(host: &ParamSetter, param: &P, [old, new]: [Option<P::Plain>; 2]) {
     if let Some(value) = new.filter(|new| Some(new) != old.as_ref()) {
         host.begin_set_parameter(param);
         host.set_parameter(param, value);

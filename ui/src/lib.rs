@@ -1,75 +1,109 @@
 //! The panel that the Biphase app and plugin both draw.
 //!
-//! It holds no engine. A wrapper gives it the status and the settings, and acts on what it changes
-//! and asks for. It requests no repaints of its own: the wrapper repaints when the status changes.
+//! It holds no engine. A wrapper gives it what there is to show and the set-up, and acts on what it
+//! changes and asks for. The wrapper repaints when the status changes, and the panel asks for more
+//! only while something of its own is moving.
 
-mod controls;
-mod digits;
+mod ask;
+mod desk;
 mod display;
-mod log;
+mod export;
+mod pages;
+mod shortcuts;
+mod tabs;
 mod theme;
+mod transport;
+mod typed;
+mod user_bits;
+mod widgets;
 mod wrapper;
 
-use biphase_control::{Links, Notes, Status};
-use biphase_dsp::engine::{Mode, Settings};
-use egui::{CentralPanel, Frame, Margin, Ui};
+use biphase_control::Setup;
+use egui::{CentralPanel, Frame, Margin, ScrollArea, Ui};
 
+use desk::{Desk, Memory};
+pub use shortcuts::PLAIN_KEYS;
 pub use theme::install_theme;
-pub use wrapper::{DeviceMenu, Devices, Request, Wrapper};
+pub use wrapper::{DeviceMenu, Devices, Request, Shown, Wrapper};
 
 /// The size of a new window, in points.
-pub const SIZE: [f32; 2] = [860.0, 600.0];
-/// The smallest window that holds every control.
-pub const MIN_SIZE: [f32; 2] = [780.0, 520.0];
+pub const SIZE: [f32; 2] = [920.0, 540.0];
+/// The smallest window that has the controls. A smaller one is all display.
+pub const CONTROLS_SIZE: [f32; 2] = [840.0, 320.0];
+/// The smallest window.
+pub const MIN_SIZE: [f32; 2] = [360.0, 140.0];
 /// The levels that can be sent, in dBFS.
 pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -90.0..=0.0;
+
+const PAGE_HEIGHT: f32 = 252.0;
+/// An open page leaves the display at least this.
+const LEAST_DISPLAY: f32 = 120.0;
+const SIDE: i8 = 12;
 
 /// What the panel remembers between frames.
 #[derive(Default)]
 pub struct Panel {
-    controls: controls::Controls,
-    log: log::LogPage,
+    memory: Memory,
 }
 
 impl Panel {
-    /// A panel whose generator is set to start from the time of day, or from the preset.
-    pub fn new(from_time_of_day: bool) -> Panel {
-        let mut panel = Panel::default();
-        panel.controls.from_time_of_day = from_time_of_day;
-        panel
+    /// Draws the panel, edits `setup` in place, and returns what else the user asked for.
+    pub fn show(&mut self, ui: &mut Ui, shown: &Shown, setup: &mut Setup, wrapper: Wrapper) -> Vec<Request> {
+        let mut desk = Desk { shown, setup, wrapper, memory: &mut self.memory, requests: Vec::new() };
+        desk.shortcuts(ui.ctx());
+        let room = ui.available_size();
+        let has_controls =
+            !desk.memory.full_screen && room.x >= CONTROLS_SIZE[0] && room.y >= CONTROLS_SIZE[1];
+        if has_controls {
+            desk.controls(ui);
+        }
+        let margin = if has_controls { Margin { bottom: 0, ..Margin::same(SIDE) } } else { Margin::ZERO };
+        let face = Frame::new().fill(if has_controls { theme::FACE } else { theme::GLASS });
+        CentralPanel::default()
+            .frame(face.inner_margin(margin))
+            .show(ui, |ui| desk.display(ui, has_controls));
+        desk.ask(ui.ctx());
+        desk.memory.fields.forget_hidden();
+        desk.requests
     }
 
-    /// Draws the panel, edits the settings and the links in place, and returns what else the user asked for.
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        (status, notes): (&Status, &Notes),
-        (settings, links): (&mut Settings, &mut Links),
-        wrapper: Wrapper,
-    ) -> Option<Request> {
-        let face = |margin| Frame::new().fill(theme::FACE).inner_margin(margin);
-        let request = egui::Panel::bottom("controls")
-            .frame(face(Margin { left: 16, right: 16, top: 2, bottom: 14 }))
-            .resizable(false)
-            .show_separator_line(false)
-            .exact_size(controls::height(settings.mode))
-            .show(ui, |ui| self.controls.show(ui, (status, notes), (settings, links), wrapper))
-            .inner;
+    /// Asks whether to close, because `reason`. If the user agrees, there is a [`Request::Close`].
+    pub fn ask_to_close(&mut self, reason: &'static str) {
+        self.memory.question = Some(ask::Question::Close(reason));
+    }
 
-        let mut view = status.view(settings);
-        if settings.mode == Mode::Generate && wrapper.devices().is_some() && view.speed == 0.0 {
-            let preset = settings.start.nearest(status.rate_to_send(settings));
-            view.label = Some(preset).filter(|_| !self.controls.from_time_of_day && !status.started);
+    /// Whether the display has the whole window, and so wants the whole screen.
+    pub fn is_full_screen(&self) -> bool {
+        self.memory.full_screen
+    }
+}
+
+impl Desk<'_> {
+    /// From the bottom up: the open page, its tabs, and the mode.
+    fn controls(&mut self, ui: &mut Ui) {
+        let strip = |id: &'static str, fill, top, height: f32| {
+            let frame =
+                Frame::new().fill(fill).inner_margin(Margin { left: SIDE, right: SIDE, top, bottom: 0 });
+            egui::Panel::bottom(id)
+                .frame(frame)
+                .resizable(false)
+                .show_separator_line(false)
+                .exact_size(height)
+        };
+        if let Some(page) = self.memory.page.filter(|page| page.applies(self)) {
+            let height =
+                PAGE_HEIGHT.min(ui.available_height() - tabs::HEIGHT - transport::HEIGHT - LEAST_DISPLAY);
+            strip("page", theme::DRAWER, SIDE, height).show(ui, |ui| {
+                if self.memory.locked {
+                    ui.disable();
+                }
+                ScrollArea::vertical()
+                    .id_salt(page.name())
+                    .auto_shrink(false)
+                    .show(ui, |ui| self.page(ui, page));
+            });
         }
-        if self.controls.shows_log {
-            let page = egui::Panel::bottom("log").frame(face(Margin::symmetric(16, 4))).resizable(false);
-            let page = page.show_separator_line(false).exact_size(ui.available_height() / 2.0);
-            page.show(ui, |ui| self.log.show(ui, &notes.log, status));
-        }
-        let complaint = self.controls.complaint().or(notes.link_fault.as_deref());
-        CentralPanel::default()
-            .frame(face(Margin::same(12)))
-            .show(ui, |ui| display::show(ui, &view, settings, wrapper, complaint));
-        request
+        strip("tabs", theme::FACE, 0, tabs::HEIGHT).show(ui, |ui| self.tabs(ui));
+        strip("transport", theme::FACE, SIDE, transport::HEIGHT).show(ui, |ui| self.transport(ui));
     }
 }

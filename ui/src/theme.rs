@@ -3,10 +3,11 @@
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, Visuals, vec2};
 
 pub(crate) const FACE: Color32 = Color32::from_rgb(0x17, 0x19, 0x1D);
+pub(crate) const DRAWER: Color32 = Color32::from_rgb(0x1E, 0x21, 0x27);
 pub(crate) const GLASS: Color32 = Color32::from_rgb(0x06, 0x07, 0x09);
 pub(crate) const UNLIT: Color32 = Color32::from_rgb(0x0F, 0x11, 0x15);
-pub(crate) const KEY: Color32 = Color32::from_rgb(0x26, 0x29, 0x30);
-pub(crate) const EDGE: Color32 = Color32::from_rgb(0x33, 0x37, 0x40);
+pub(crate) const KEY: Color32 = Color32::from_rgb(0x2B, 0x2F, 0x37);
+pub(crate) const EDGE: Color32 = Color32::from_rgb(0x3A, 0x3F, 0x49);
 pub(crate) const CAPTION: Color32 = Color32::from_rgb(0x8A, 0x92, 0x9E);
 pub(crate) const TEXT: Color32 = Color32::from_rgb(0xE2, 0xE6, 0xEC);
 pub(crate) const HELD: Color32 = Color32::from_rgb(0x58, 0x5E, 0x68);
@@ -40,6 +41,7 @@ fn visuals() -> Visuals {
     visuals.window_stroke = Stroke::new(1.0, EDGE);
     visuals.selection.bg_fill = Color32::from_rgb(0x4A, 0x52, 0x60);
     visuals.selection.stroke = Stroke::new(1.0, Color32::WHITE);
+    visuals.weak_text_color = Some(CAPTION);
     visuals.text_cursor.blink = false;
     let widgets = &mut visuals.widgets;
     for (widget, fill, edge) in [

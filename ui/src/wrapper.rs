@@ -1,5 +1,34 @@
 //! What differs between the app and the plugin.
 
+use std::sync::Arc;
+
+use biphase_control::{Control, MarkEdit, Marks, Notes, RecordStatus, Status, Traces};
+
+/// All that the engine has to show.
+#[derive(Clone, Debug, Default)]
+pub struct Shown {
+    /// What it is doing.
+    pub status: Status,
+    /// The log, and faults of the links.
+    pub notes: Arc<Notes>,
+    /// The marks.
+    pub marks: Arc<Marks>,
+    /// The waveform and the drift.
+    pub traces: Traces,
+}
+
+impl Shown {
+    /// What `control` has now.
+    pub fn of(control: &Control) -> Shown {
+        Shown {
+            status: control.status(),
+            notes: control.notes(),
+            marks: control.marks(),
+            traces: control.traces(),
+        }
+    }
+}
+
 /// What the panel is drawn in.
 #[derive(Clone, Copy, Debug)]
 pub enum Wrapper<'a> {
@@ -42,6 +71,8 @@ pub struct Devices {
     pub fault: Option<String>,
     /// The MIDI ports of the audio host, if it has its own to use in place of the system's.
     pub midi_ports: Option<biphase_control::MidiPorts>,
+    /// What the recorder is doing.
+    pub recorder: RecordStatus,
 }
 
 /// The devices of one direction.
@@ -72,4 +103,24 @@ pub enum Request {
     Output(String),
     /// Look for devices again, because a menu has been opened.
     Rescan,
+    /// Change the marks.
+    Marks(MarkEdit),
+    /// Arm the recorder, or stop it.
+    Record(bool),
+    /// Close the window, although it is sending or recording.
+    Close,
+}
+
+impl Request {
+    /// Does what both wrappers do alike, without waiting for any device. Returns what is left.
+    pub fn serve(self, control: &Control) -> Option<Request> {
+        match self {
+            Request::Stop => control.stop(),
+            Request::Jam => control.jam(),
+            Request::FindMidiPorts => control.find_midi_ports(),
+            Request::Marks(edit) => control.edit_marks(edit),
+            for_the_app => return Some(for_the_app),
+        }
+        None
+    }
 }

@@ -3,6 +3,7 @@ use std::time::Duration;
 use super::bridge::Intake;
 use super::hearing::Hearing;
 use super::ring::Inbox;
+use super::scope::Scope;
 use super::{
     Command, InputStatus, Layout, METERED_CHANNELS, REPORTS_PER_SECOND, Report, Settings, Source, Tap, tap,
 };
@@ -23,6 +24,7 @@ pub struct Listener {
     scanner: Scanner,
     midi: Decoder,
     hearing: Hearing,
+    scope: Scope,
     intake: Intake,
     passes: bool,
     inputs: usize,
@@ -50,6 +52,7 @@ impl Listener {
             scanner: Scanner::new(layout.input_rate, layout.inputs),
             midi: Decoder::new(layout.input_rate),
             hearing,
+            scope: Scope::new(layout.input_rate),
             intake,
             passes: false,
             inputs: layout.inputs,
@@ -108,6 +111,12 @@ impl Listener {
         }
         for (peak, channel) in self.peaks.iter_mut().zip(channels) {
             *peak = peak.max(largest(channel.as_ref().get(..length).unwrap_or_default()));
+        }
+
+        let loudest = || (0..METERED_CHANNELS).rev().max_by(|&a, &b| self.peaks[a].total_cmp(&self.peaks[b]));
+        let watched = || self.scanner.channel().or_else(loudest).unwrap_or(0);
+        if let Some(trace) = self.scope.watch(channels, length, watched) {
+            self.hearing.reports.push(Report::Scope(trace));
         }
 
         let (in_doubt, hearing) = (self.hearing.timebase.is_in_doubt(), &mut self.hearing);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{JamStatus, Jammed, Settings, Stumbles};
+use super::{JamStatus, Jammed, Settings, Stumbles, Trace};
 use crate::chase::{Course, Fault, Reading};
 use crate::ltc::Flags;
 use crate::mtc::Message;
@@ -50,12 +50,13 @@ pub enum Command {
 /// News from an audio thread.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "an audio thread cannot box")]
 pub enum Report {
     /// The state of the input, a hundred times a second.
     Input(InputStatus),
     /// The state of the output, a hundred times a second.
     Output(OutputStatus),
+    /// A picture of the channel being read, or else of the loudest, ten times a second.
+    Scope(Trace),
     /// Something for the log.
     Fault {
         /// What it is.

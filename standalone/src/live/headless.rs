@@ -32,7 +32,7 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, as_json: bool) -> anyhow::Result<
             Some(terminal) => terminal.show(Shown {
                 view,
                 jam: status.jam,
-                source: settings.source,
+                advice: status.advice(&settings).filter(|_| view.state == State::NoSignal),
                 demo: rig.is_demo(),
                 fault,
             })?,

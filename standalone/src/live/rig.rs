@@ -116,6 +116,7 @@ impl Rig {
             demo: self.is_demo(),
             fault: self.fault(),
             midi_ports: self.streams.midi_ports(),
+            recorder: Default::default(),
         }
     }
 

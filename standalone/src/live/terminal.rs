@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use biphase_control::{JamView, State, View, rate_name};
-use biphase_dsp::engine::Source;
 use biphase_dsp::ltc::Direction;
 use console::{Style, Term};
 
@@ -16,7 +15,7 @@ const LOG_INTERVAL: Duration = Duration::from_secs(1);
 pub struct Shown {
     pub view: View,
     pub jam: Option<JamView>,
-    pub source: Source,
+    pub advice: Option<String>,
     pub demo: bool,
     pub fault: Option<String>,
 }
@@ -63,7 +62,7 @@ impl Drop for Terminal {
     }
 }
 
-fn line(&Shown { view, jam, source, demo, ref fault }: &Shown) -> String {
+fn line(&Shown { view, jam, ref advice, demo, ref fault }: &Shown) -> String {
     let style = match view.state {
         _ if demo => Style::new().magenta(),
         State::Locked => Style::new().green().bold(),
@@ -74,7 +73,7 @@ fn line(&Shown { view, jam, source, demo, ref fault }: &Shown) -> String {
     };
     let label = view.label.map_or_else(|| "--:--:--:--".to_owned(), |label| label.to_string());
     let head = format!("{}{label}  {:<10}", if demo { "DEMO  " } else { "" }, view.state.word());
-    let details = match fault.as_deref().or(view.advice(source)) {
+    let details = match fault.as_deref().or(advice.as_deref()) {
         Some(advice) => vec![Some(advice.to_owned())],
         None => vec![
             view.rate.map(|rate| format!("{} fps", rate_name(rate))),

@@ -1,13 +1,13 @@
 //! The window. Devices are slow to open, so a second thread tends the rig while this one draws.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
-use biphase_control::{Control, Links};
-use biphase_dsp::engine::Settings;
-use biphase_ui::{Devices, MIN_SIZE, Panel, Request, SIZE, Wrapper};
+use biphase_control::{Control, Setup};
+use biphase_ui::{Devices, MIN_SIZE, Panel, Request, SIZE, Shown, Wrapper};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
-use egui::{Context, ViewportBuilder, ViewportCommand};
+use egui::{Context, ViewportBuilder, ViewportCommand, WindowLevel};
 
 use super::{Ending, Rig};
 use crate::devices::Flow;
@@ -15,7 +15,7 @@ use crate::devices::Flow;
 const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 enum Job {
-    Apply(Settings, Links),
+    Apply(Box<Setup>),
     Do(Request),
 }
 
@@ -23,13 +23,23 @@ enum Job {
 struct Shared {
     devices: Mutex<Devices>,
     context: OnceLock<Context>,
+    /// Whether the window is to close without asking.
+    must_close: AtomicBool,
+}
+
+impl Shared {
+    fn close(&self, context: &Context) {
+        self.must_close.store(true, Ordering::Relaxed);
+        context.send_viewport_cmd(ViewportCommand::Close);
+    }
 }
 
 struct Window<'a> {
     panel: Panel,
     control: Control,
-    settings: Settings,
-    links: Links,
+    setup: Setup,
+    /// Whether the window was last told to be on top, and to fill the screen.
+    placed: (bool, bool),
     shared: &'a Shared,
     jobs: Sender<Job>,
 }
@@ -43,9 +53,12 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
     }
     let shared = &Shared { devices: Mutex::new(rig.devices()), ..Shared::default() };
     let (jobs, inbox) = crossbeam_channel::unbounded();
-    let (control, settings) = (rig.control().clone(), rig.settings());
-    let window =
-        Window { panel: Panel::new(from_time_of_day), control, settings, links: rig.links(), shared, jobs };
+    let setup = Setup { settings: rig.settings(), links: rig.links(), from_time_of_day, ..Setup::default() };
+    let control = rig.control().clone();
+    if let Some(folder) = dirs::data_dir() {
+        control.keep_marks_in(&folder.join("biphase").join("marks.json"));
+    }
+    let window = Window { panel: Panel::default(), control, setup, placed: (false, false), shared, jobs };
     let viewport =
         ViewportBuilder::default().with_app_id("biphase").with_inner_size(SIZE).with_min_inner_size(MIN_SIZE);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
@@ -69,15 +82,13 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
     rig.rescan();
     loop {
         match jobs.recv_timeout(CHECK_INTERVAL) {
-            Ok(Job::Apply(settings, links)) => rig.apply(settings, links),
+            Ok(Job::Apply(setup)) => rig.apply(setup.settings, setup.links),
             Ok(Job::Do(Request::Start(start))) => rig.control().start(start),
             Ok(Job::Do(Request::Stop)) => rig.control().stop(),
             Ok(Job::Do(Request::Input(name))) => rig.choose(Flow::Input, &name),
             Ok(Job::Do(Request::Output(name))) => rig.choose(Flow::Output, &name),
-            Ok(Job::Do(Request::Jam)) => rig.control().jam(),
-            Ok(Job::Do(Request::FindMidiPorts)) => rig.control().find_midi_ports(),
             Ok(Job::Do(Request::Rescan)) => rig.rescan(),
-            Err(RecvTimeoutError::Timeout) => {}
+            Ok(Job::Do(_)) | Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }
         rig.tend();
@@ -89,7 +100,7 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
             context.request_repaint();
         }
         if ending.has_come() {
-            context.send_viewport_cmd(ViewportCommand::Close);
+            shared.close(context);
         }
     }
 }
@@ -97,21 +108,54 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
 impl eframe::App for Window<'_> {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let devices = self.shared.devices.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let before = (self.settings, self.links.clone());
-        let request = self.panel.show(
-            ui,
-            (&self.control.status(), &self.control.notes()),
-            (&mut self.settings, &mut self.links),
-            Wrapper::App(&devices),
-        );
-        // Stop must not wait behind a device that is slow to answer.
-        if request == Some(Request::Stop) {
-            self.control.stop();
+        let (before, shown) = (self.setup.clone(), Shown::of(&self.control));
+        let requests = self.panel.show(ui, &shown, &mut self.setup, Wrapper::App(&devices));
+        if self.setup != before {
+            let _ = self.jobs.send(Job::Apply(Box::new(self.setup.clone())));
         }
-        let after = (self.settings, self.links.clone());
-        let change = (after != before).then_some(Job::Apply(after.0, after.1));
-        for job in change.into_iter().chain(request.map(Job::Do)) {
-            let _ = self.jobs.send(job);
+        for request in requests {
+            // Stop is done at once, and then again in its turn, after any Start that is waiting.
+            let in_turn = Some(request.clone()).filter(|request| *request == Request::Stop);
+            match request.serve(&self.control).or(in_turn) {
+                Some(Request::Close) => self.shared.close(ui.ctx()),
+                Some(request) => _ = self.jobs.send(Job::Do(request)),
+                None => {}
+            }
         }
+        self.place(ui.ctx());
+        self.guard_closing(ui.ctx(), &shown, &devices);
+    }
+}
+
+impl Window<'_> {
+    fn place(&mut self, context: &Context) {
+        let (on_top, full_screen) = (self.setup.display.on_top, self.panel.is_full_screen());
+        let (was_on_top, was_full_screen) = std::mem::replace(&mut self.placed, (on_top, full_screen));
+        if on_top != was_on_top {
+            let level = if on_top { WindowLevel::AlwaysOnTop } else { WindowLevel::Normal };
+            context.send_viewport_cmd(ViewportCommand::WindowLevel(level));
+        }
+        if full_screen != was_full_screen {
+            context.send_viewport_cmd(ViewportCommand::Fullscreen(full_screen));
+        }
+    }
+
+    fn guard_closing(&mut self, context: &Context, shown: &Shown, devices: &Devices) {
+        if !context.input(|input| input.viewport().close_requested())
+            || self.shared.must_close.load(Ordering::Relaxed)
+        {
+            return;
+        }
+        let links = &self.setup.links;
+        let is_linked = (links.mtc_out.is_some() || links.art_net.is_some())
+            && shown.status.view(&self.setup.settings).speed != 0.0;
+        let reason = match (devices.recorder.armed, shown.status.is_sending() || is_linked) {
+            (true, _) => "Biphase is recording.",
+            (false, true) if !devices.demo => "Biphase is sending time code.",
+            _ => return,
+        };
+        context.send_viewport_cmd(ViewportCommand::CancelClose);
+        self.panel.ask_to_close(reason);
+        context.request_repaint();
     }
 }

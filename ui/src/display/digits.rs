@@ -1,6 +1,5 @@
 //! Seven-segment digits, drawn as shapes so that they are sharp at any size and never shift.
 
-use biphase_dsp::time::Label;
 use egui::epaint::{PathShape, PathStroke};
 use egui::{Color32, Painter, Pos2, Rect, Vec2, pos2, vec2};
 
@@ -11,11 +10,10 @@ const WIDTH: f32 = 0.54;
 const STROKE: f32 = 0.125;
 /// What is left dark where two segments meet.
 const JOINT: f32 = 0.017;
-const DIGIT_PITCH: f32 = WIDTH + 0.11;
-const SEPARATOR: f32 = 0.36;
-const PAIR_PITCH: f32 = DIGIT_PITCH + WIDTH + SEPARATOR;
+const GAP: f32 = 0.11;
+/// What a separator adds to the gap between two digits.
+const SEPARATOR: f32 = 0.25;
 const SLANT: f32 = 0.07;
-const ASPECT: f32 = 4.0 * PAIR_PITCH - SEPARATOR + SLANT;
 
 /// The segments of 0 to 9: bit 0 is the top, then clockwise, and bit 6 the middle.
 const NUMERALS: [u8; 10] = [0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F];
@@ -23,25 +21,30 @@ const DASH: u8 = 0x40;
 
 /// How lit segments are drawn. Outlines set a time that is not being read apart without colour.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Ink {
+pub(super) enum Ink {
     Solid(Color32),
     Outline(Color32),
 }
 
-/// Draws `label`, or dashes, as large as fits in `room`.
-pub(crate) fn paint(painter: &Painter, room: Rect, label: Option<Label>, ink: Ink) {
-    let height = room.height().min(room.width() / ASPECT).max(1.0);
-    let pen = Pen { painter, corner: room.center() - vec2(ASPECT, 1.0) * height / 2.0, height };
-    let fields = label.map(|label| [label.hours(), label.minutes(), label.seconds(), label.frames()]);
-    for pair in 0..4 {
-        let left = pair as f32 * PAIR_PITCH;
-        let numerals = fields.map(|fields| [fields[pair] / 10 % 10, fields[pair] % 10]);
-        let lit = numerals.map_or([DASH; 2], |numerals| numerals.map(|n| NUMERALS[usize::from(n)]));
-        pen.digit(left, lit[0], ink);
-        pen.digit(left + DIGIT_PITCH, lit[1], ink);
-        if pair > 0 {
-            pen.separator(left - SEPARATOR / 2.0, pair == 3 && label.is_some_and(Label::is_drop_frame), ink);
+/// Draws `text` as large as fits in `room`. It holds digits, dashes, spaces and `:;.+`.
+pub(super) fn paint(painter: &Painter, room: Rect, text: &str, ink: Ink) {
+    let pitch = |letter: char| match letter {
+        ':' | ';' | '.' => SEPARATOR,
+        '+' => WIDTH,
+        _ => WIDTH + GAP,
+    };
+    let aspect = text.chars().map(pitch).sum::<f32>() - GAP + SLANT;
+    let height = room.height().min(room.width() / aspect).max(1.0);
+    let pen = Pen { painter, corner: room.center() - vec2(aspect, 1.0) * height / 2.0, height };
+    let mut left = 0.0;
+    for letter in text.chars() {
+        match letter {
+            '0'..='9' => pen.digit(left, NUMERALS[letter as usize - '0' as usize], ink),
+            '-' => pen.digit(left, DASH, ink),
+            ' ' => pen.digit(left, 0, ink),
+            _ => pen.separator(left + (pitch(letter) - GAP) / 2.0, letter, ink),
         }
+        left += pitch(letter);
     }
 }
 
@@ -74,18 +77,23 @@ impl Pen<'_> {
         }
     }
 
-    /// A colon, or the semicolon of drop frame.
-    fn separator(&self, centre: f32, has_tail: bool, ink: Ink) {
+    fn separator(&self, centre: f32, letter: char, ink: Ink) {
         let half = STROKE * 0.46;
-        let [l, r] = [centre - half, centre + half];
-        let dot = |y: f32| [pos2(l, y - half), pos2(r, y - half), pos2(r, y + half), pos2(l, y + half)];
-        self.polygon(&dot(0.3), ink);
-        if has_tail {
-            let [a, b, c, _] = dot(0.7);
-            self.polygon(&[a, b, c, pos2(centre - half / 2.0, 0.98), pos2(l - half / 2.0, 0.98)], ink);
-        } else {
-            self.polygon(&dot(0.7), ink);
-        }
+        let block = |y: f32, wide: f32, high: f32| {
+            [(-wide, -high), (wide, -high), (wide, high), (-wide, high)]
+                .map(|(x, up)| pos2(centre + x, y + up))
+        };
+        let dot = |y: f32| block(y, half, half);
+        let [a, b, c, _] = dot(0.7);
+        // The tail is the mark of drop frame.
+        let tail = [a, b, c, pos2(centre - half / 2.0, 0.98), pos2(centre - 1.5 * half, 0.98)];
+        let parts: &[&[Pos2]] = match letter {
+            '.' => &[&dot(1.0 - half)],
+            '+' => &[&block(0.5, 0.19, half * 0.7), &block(0.5, half * 0.7, 0.19)],
+            ';' => &[&dot(0.3), &tail],
+            _ => &[&dot(0.3), &dot(0.7)],
+        };
+        parts.iter().for_each(|part| self.polygon(part, ink));
     }
 
     fn polygon(&self, points: &[Pos2], ink: Ink) {
