@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use biphase_dsp::chase::Fault;
 use serde_json::{Value, json};
 
 use crate::survey::{Run, Start, Survey};
@@ -39,6 +40,8 @@ pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
         "run_count": survey.runs.count,
         "longest_run": longest.map(run),
         "runs": survey.runs.listed.iter().map(run).collect::<Vec<_>>(),
+        "fault_count": survey.faults.count,
+        "faults": survey.faults.listed.iter().map(fault).collect::<Vec<_>>(),
         "warnings": survey.warnings,
     })
 }
@@ -62,6 +65,15 @@ fn run(run: &Run) -> Value {
         "user_bits_vary": run.user_bits_vary,
         "characters": run.characters(),
         "date": run.date().map(|date| date.to_string()),
+    })
+}
+
+fn fault(fault: &Fault) -> Value {
+    json!({
+        "event": fault.kind.name(),
+        "timecode": fault.label.map(|label| label.to_string()),
+        "sample": rounded(fault.sample, 3),
+        "detail": fault.kind.to_string(),
     })
 }
 

@@ -7,7 +7,7 @@ use biphase_dsp::ltc::Direction;
 
 use crate::survey::{Run, Start, Survey};
 
-/// More runs than this would push the rest of the summary off the screen.
+/// More runs or faults than this would push the rest of the summary off the screen.
 const MAX_ROWS: usize = 20;
 
 /// Prints nothing for a file without code.
@@ -54,6 +54,21 @@ pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<(
     }
     if runs.count > shown {
         writeln!(out, "  and {}; --frames lists every frame", counted(runs.count - shown, "more run"))?;
+    }
+    faults(survey, out)
+}
+
+fn faults(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
+    let faults = &survey.faults;
+    if faults.count > 0 {
+        writeln!(out, "\n  Time code              At  Fault")?;
+    }
+    for fault in faults.listed.iter().take(MAX_ROWS) {
+        let label = fault.label.map(|label| label.to_string()).unwrap_or_default();
+        writeln!(out, "  {label:<11}  {:>12}  {}", clock(survey, fault.sample), fault.kind)?;
+    }
+    if let Some(more @ 1..) = faults.count.checked_sub(MAX_ROWS as u64) {
+        writeln!(out, "  and {}; --json lists up to {}", counted(more, "more fault"), faults.listed.len())?;
     }
     Ok(())
 }

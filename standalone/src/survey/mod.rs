@@ -1,5 +1,6 @@
 //! Reads a file from end to end, and works out what code it holds.
 
+mod faults;
 mod fit;
 mod run;
 mod search;
@@ -10,6 +11,7 @@ use anyhow::{Context, Result, bail};
 use biphase_dsp::ltc::Frame;
 use biphase_dsp::time::Position;
 
+pub use self::faults::Faults;
 pub use self::run::{Run, Runs, Start};
 use self::search::Search;
 use crate::media::{self, Info};
@@ -25,6 +27,7 @@ pub struct Survey {
     pub sample_rate: u32,
     pub samples: u64,
     pub runs: Runs,
+    pub faults: Faults,
     pub warnings: Vec<String>,
 }
 
@@ -48,6 +51,7 @@ pub fn survey(
         _ => {}
     }
     let (mut search, mut runs) = (Search::new(&info.sample_rates, channel), Runs::default());
+    let mut faults = Faults::default();
     let mut has_more = true;
     while has_more {
         has_more = source.read(&mut search).context("it could not be read to its end")?;
@@ -56,18 +60,21 @@ pub fn survey(
         }
         for (frame, channel) in search.settled() {
             runs.add(&frame, info.sample_rates[channel]);
+            faults.add(&frame, info.sample_rates[channel]);
             on_frame(&frame, channel)?;
         }
         on_progress(source.progress())?;
     }
     runs.close();
     let channel = search.chosen();
+    faults.close(search.samples(channel.unwrap_or(0)));
     Ok(Survey {
         channel,
         other_channels: search.others(),
         sample_rate: info.sample_rates[channel.unwrap_or(0)],
         samples: search.samples(channel.unwrap_or(0)),
         runs,
+        faults,
         warnings: source.warnings(),
         info,
     })

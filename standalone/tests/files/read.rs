@@ -47,12 +47,35 @@ fn the_start_comes_from_the_longest_run_across_a_dropout_and_midnight() {
 }
 
 #[test]
+fn faults_are_listed_with_their_time_code_and_their_place() {
+    let folder = Folder::new();
+    let mut audio = [code("01:00:00:00", 50), code("02:00:00:00", 50), vec![0.0; 96_000]].concat();
+    audio[20 * 1920 + 100..25 * 1920 - 100].fill(0.0);
+    folder.save_audio("a.wav", &[&audio]);
+    let report = folder.json("a.wav");
+    let faults = report["faults"].as_array().unwrap().iter();
+    let place = |fault: &serde_json::Value| (fault["sample"].as_f64().unwrap() / 1920.0).round();
+    let found: Vec<_> = faults.map(|f| json!([f["event"], f["timecode"], place(f)])).collect();
+    let owed = json!([
+        ["dropout", "01:00:00:19", 20.0],
+        ["jump", "02:00:00:00", 50.0],
+        ["dropout", "02:00:01:24", 100.0]
+    ]);
+    assert_eq!((json!(found), &report["fault_count"]), (owed, &json!(3)));
+    assert!(folder.ok("read a.wav").out.contains("02:00:00:00      0:02.000  jump from 01:00:01:24"));
+
+    folder.save_audio("clean.wav", &[&code("01:00:00:00", 50)]);
+    assert_eq!(folder.json("clean.wav")["faults"], json!([]));
+}
+
+#[test]
 fn endless_jumps_are_counted_but_not_all_kept() {
     let (folder, piece) = (Folder::new(), code("01:00:00:00", 2));
     folder.save_audio("a.wav", &[&[piece.repeat(1100), code("02:00:00:00", 30)].concat()]);
     let report = folder.json("a.wav");
     assert_eq!(report["run_count"], 1101);
     assert_eq!(report["runs"].as_array().unwrap().len(), 1000);
+    assert_eq!((&report["fault_count"], report["faults"].as_array().unwrap().len()), (&json!(1100), 1000));
     assert_eq!(report["longest_run"]["first"], "02:00:00:00");
     assert!(folder.ok("read a.wav").out.contains("and 1080 more runs"));
 }
