@@ -118,9 +118,11 @@ fn mtc_in_is_shown_and_becomes_ltc() {
         exchange(&Jack::start(), "--mode regenerate --mtc-in virtual", &[0.0; 4 * SECOND], &midi);
     let worst = TRUE.check(&got.audio[2 * SECOND..], 2.0 * SECOND as f64 + got.latencies[1], 1.0);
     println!("JACK: LTC from MTC is within {worst:.3} samples");
-    let shown = |line: &Value| line["input_state"] == "locked" && line["input_timecode"] == "10:00:00:05";
-    assert!(lines.iter().any(|line| line["state"] == "locked" && line["rate"] == "25"));
-    assert!(lines.iter().any(|line| shown(line) || line["input_timecode"].as_str() > Some("10:00:00:05")));
+    let shown: Vec<_> = lines.iter().filter(|line| line["input_state"] == "locked").collect();
+    assert!(shown.len() > 20 && shown.iter().all(|line| line["rate"] == "25"), "{shown:?}");
+    assert!(
+        shown.iter().all(|line| ("09:59:57".."10:00:02").contains(&line["input_timecode"].as_str().unwrap()))
+    );
 }
 
 /// The labels in the next `count` ArtTimeCode packets, which must be at 25 frames a second.
@@ -165,4 +167,23 @@ fn code_crosses_from_one_host_and_sample_rate_to_another() {
         "{frames:?}"
     );
     assert!(lines.join().unwrap().iter().any(|line| line["state"] == "locked" && line["sending"] == true));
+}
+
+/// The median is taken because PulseAudio does not wait for a late client.
+#[test]
+fn the_latency_that_pulseaudio_reports_is_made_up_for() {
+    let pulse = Pulse::start("s16le");
+    let arguments = "live --mode regenerate --input desk --channel 1 --output desk --out-channel 2";
+    let mut live = Live::start(&mut pulse.biphase(arguments));
+    let _player = pulse.play_samples(&TRUE.clean(20), 1);
+    live.find(|line| line["sending"] == true).unwrap();
+    let channels = pulse.record(3);
+    let [source, ours] = [0, 1].map(|channel| libltc::decode(&channels[channel], SAMPLE_RATE));
+    let miss = |frame: &libltc::Decoded| {
+        Some((source.iter().find(|s| s.label == frame.label)?.start - frame.start).abs())
+    };
+    let mut misses: Vec<i64> = ours.iter().filter_map(miss).collect();
+    misses.sort_unstable();
+    assert!(misses.len() > 30 && misses[misses.len() / 2] < 48, "{misses:?}");
+    println!("PulseAudio: the median frame is {} samples from the source's", misses[misses.len() / 2]);
 }

@@ -12,6 +12,8 @@ use biphase_tests::timeline::Timeline;
 use serde_json::Value;
 
 const STATE_1: &str = include_str!("../fixtures/plugin-state-1.json");
+/// The samples over which a change of routing fades.
+const FADE: usize = 240;
 const ODD_BLOCKS: &[usize] = &[1, 7, 64, 441, 1023, 4096];
 
 fn default() -> Timeline {
@@ -56,7 +58,7 @@ fn reading_passes_audio_bit_for_bit_and_can_mute_the_channel_of_the_code() {
 
     host.set(&[("Mute Code", "On")]);
     let output = host.process(&input, ODD_BLOCKS, None);
-    assert!(same_bits(&output[0], &input[0]) && is_silent(&output[1]));
+    assert!(same_bits(&output[0], &input[0]) && is_silent(&output[1][FADE..]));
 }
 
 #[test]

@@ -17,6 +17,8 @@ use crate::devices::{self, Flow, Opened};
 
 const LOOK_INTERVAL: Duration = Duration::from_millis(100);
 const RETRY_INTERVAL: Duration = Duration::from_millis(500);
+/// A host in trouble must not push everything else out of the log.
+const OVERRUN_LOG_INTERVAL: Duration = Duration::from_secs(2);
 
 pub struct Rig {
     control: Control,
@@ -36,6 +38,8 @@ pub struct Rig {
     /// What is wrong with JACK's MIDI or with the log file.
     lesser_fault: Option<String>,
     overruns: u64,
+    /// How many of them are in the log, and since when.
+    overruns_logged: (u64, Instant),
     next_look: Instant,
     next_retry: Instant,
 }
@@ -71,6 +75,7 @@ impl Rig {
             log_file: args.log.as_deref().map(LogFile::open).transpose()?,
             lesser_fault: None,
             overruns: 0,
+            overruns_logged: (0, Instant::now()),
             next_look: Instant::now(),
             next_retry: Instant::now(),
         };
@@ -150,16 +155,22 @@ impl Rig {
             return;
         }
         self.next_look = Instant::now() + LOOK_INTERVAL;
-        let overruns = self.streams.take_overruns();
-        if overruns > 0 {
-            self.overruns += overruns;
-            self.control.log("overrun", format!("the audio host reported {overruns} late or lost buffer(s)"));
-        }
+        self.count_overruns();
         self.notice_losses();
         if self.trouble().is_some() && Instant::now() >= self.next_retry {
             self.retry();
         }
         self.keep_up();
+    }
+
+    fn count_overruns(&mut self) {
+        self.overruns += self.streams.take_overruns();
+        let (logged, at) = self.overruns_logged;
+        if self.overruns > logged && (logged == 0 || at.elapsed() >= OVERRUN_LOG_INTERVAL) {
+            let text = format!("the audio host reported late or lost buffers: {}", self.overruns - logged);
+            self.control.log("overrun", text);
+            self.overruns_logged = (self.overruns, Instant::now());
+        }
     }
 
     fn notice_losses(&mut self) {

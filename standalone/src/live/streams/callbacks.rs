@@ -107,14 +107,17 @@ mod tests {
         let (mut capture, mut playback) =
             (Capture::new(listener, 5, 48_000), Playback::new(sender, tap, 5, 48_000));
         let start = Label::parse("10:00:00:00", Rate::Fps25).unwrap();
-        remote.send(Command::Start { position: start.position(Rate::Fps25), at: None });
+        remote.send(Command::Start { position: start.position(Rate::Fps25), at: Some(Duration::ZERO) });
         remote.send(Command::Apply(settings));
 
         let mut buffer = vec![T::EQUILIBRIUM; 5 * 40_000].into_boxed_slice();
         let allocations = allocation_counter::measure(|| {
+            let mut done = 0;
             for frames in [1, 0, 255, 257, 8_447, 40_000] {
-                playback.process(&mut buffer[..5 * frames], Duration::ZERO);
-                capture.process(&buffer[..5 * frames], Duration::ZERO);
+                let at = Duration::from_secs(done) / 48_000;
+                playback.process(&mut buffer[..5 * frames], at);
+                capture.process(&buffer[..5 * frames], at);
+                done += frames as u64;
             }
         });
         assert_eq!(allocations, allocation_counter::AllocationInfo::default());

@@ -19,7 +19,7 @@ use biphase_dsp::engine::{Layout, Mode, Settings, Timing};
 
 pub use self::jack::{Patch, takes_over as is_jack};
 use super::ticker::Ticker;
-use crate::devices::{Flow, Opened};
+use crate::devices::Opened;
 use callbacks::{Capture, Playback};
 use stream::Stream;
 
@@ -67,7 +67,8 @@ impl Streams {
         }
 
         let mut layout = Layout::new(rates[0], channels[0]);
-        layout.output_rate = rates[1];
+        (layout.output_rate, layout.outputs, layout.one_clock) =
+            (rates[1], channels[1], on_jack == [true; 2]);
         let (listener, sender, tap) = control.attach(layout, settings);
         let (mut listener, mut sender, epoch) = (Some(listener), Some((sender, tap)), control.epoch());
         let mut streams = Streams { on_jack, ..Streams::default() };
@@ -136,7 +137,7 @@ impl Streams {
     /// Closes whatever has gone, and says which halves that stops. The other half runs on.
     pub fn close_lost(&mut self) -> [bool; 2] {
         let jack_is_lost = self.jack.take_if(|jack| jack.is_lost()).is_some();
-        [Flow::Input, Flow::Output].map(|flow| flow as usize).map(|side| {
+        [0, 1].map(|side| {
             self.own[side].take_if(|stream| stream.is_lost()).is_some() || jack_is_lost && self.on_jack[side]
         })
     }

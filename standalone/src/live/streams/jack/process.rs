@@ -130,15 +130,19 @@ impl Process {
 
 impl jack::ProcessHandler for Process {
     fn process(&mut self, client: &Client, scope: &ProcessScope) -> jack::Control {
-        // JACK leaves in an output port whatever was there.
-        self.outputs.iter_mut().for_each(|port| port.as_mut_slice(scope).fill(0.0));
-        self.mtc_out.iter_mut().for_each(|port| _ = port.writer(scope));
-        if self.switches.is_ready.load(Ordering::Relaxed) {
+        let times = self.switches.is_ready.load(Ordering::Relaxed).then(|| {
             let since_start =
                 scope.cycle_times().map_or(0.0, |cycle| client.time() as f64 - cycle.current_usecs as f64);
             let measured = self.epoch.elapsed().as_secs_f64() - since_start / 1e6;
-            let time = self.clock.time(scope.last_frame_time(), measured);
+            (self.clock.time(scope.last_frame_time(), measured), measured)
+        });
+        if let Some((time, _)) = times {
             self.listen(scope, time);
+        }
+        // An output holds what it last did, and an input that is looped from it shares that memory.
+        self.outputs.iter_mut().for_each(|port| port.as_mut_slice(scope).fill(0.0));
+        self.mtc_out.iter_mut().for_each(|port| _ = port.writer(scope));
+        if let Some((time, measured)) = times {
             self.send(scope, time, measured);
         }
         jack::Control::Continue
@@ -162,4 +166,55 @@ fn latency<P>(port: &Port<P>, kind: LatencyType) -> f64 {
 
 fn duration(seconds: f64) -> Duration {
     Duration::try_from_secs_f64(seconds).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use biphase_control::{Control, Start};
+    use biphase_dsp::engine::{Layout, Mode, Settings};
+    use biphase_tests::programs::{run, wait_for};
+    use biphase_tests::servers::Jack;
+    use jack::ProcessHandler;
+    use ringbuf::traits::Observer;
+
+    use super::*;
+
+    const SERVED: &str = "BIPHASE_TEST_HAS_JACK";
+
+    /// libjack takes its server from the environment, so the test runs itself again with one.
+    #[test]
+    fn a_cycle_allocates_nothing() {
+        if std::env::var_os(SERVED).is_none() {
+            let jack = Jack::start();
+            let mut again = jack.tool(std::env::current_exe().unwrap());
+            let output = run(again.arg("a_cycle_allocates_nothing").env(SERVED, "1"));
+            return assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"));
+        }
+        let (control, mut settings) = (Control::default(), Settings::default());
+        settings.mode = Mode::Generate;
+        let (listener, sender, tap) = control.attach(Layout::new(48_000, 1), settings);
+        control.start(Start::Preset(settings.start));
+        let halves = Halves {
+            listener: Some(listener),
+            sender: Some((sender, tap)),
+            channels: [1, 1],
+            pace: Pace::Frames,
+        };
+        let switches =
+            Arc::new(Switches { is_ready: true.into(), sends_midi: true.into(), ..Switches::default() });
+        let client = Client::new("looped", jack::ClientOptions::NO_START_SERVER).unwrap().0;
+        let (mut process, arrived) = Process::new(&client, halves, switches, control.epoch()).unwrap();
+
+        static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
+        let counted = jack::contrib::ClosureProcessHandler::new(move |client, scope| {
+            let made = allocation_counter::measure(|| _ = process.process(client, scope));
+            ALLOCATIONS.fetch_add(usize::from(made != Default::default()), Ordering::Relaxed);
+            jack::Control::Continue
+        });
+        let client = client.activate_async((), counted).unwrap();
+        client.as_client().connect_ports_by_name("looped:out_1", "looped:in_1").unwrap();
+        client.as_client().connect_ports_by_name("looped:mtc_out", "looped:mtc_in").unwrap();
+        wait_for("LTC and MTC to come round", || control.status().has_locked && arrived.occupied_len() > 20);
+        assert_eq!(ALLOCATIONS.load(Ordering::Relaxed), 0);
+    }
 }
