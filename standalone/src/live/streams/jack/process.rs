@@ -129,11 +129,11 @@ impl Process {
 }
 
 impl jack::ProcessHandler for Process {
-    fn process(&mut self, client: &Client, scope: &ProcessScope) -> jack::Control {
+    fn process(&mut self, _: &Client, scope: &ProcessScope) -> jack::Control {
         let times = self.switches.is_ready.load(Ordering::Relaxed).then(|| {
-            let since_start =
-                scope.cycle_times().map_or(0.0, |cycle| client.time() as f64 - cycle.current_usecs as f64);
-            let measured = self.epoch.elapsed().as_secs_f64() - since_start / 1e6;
+            // JACK's filtered cycle times would spread one xrun over seconds, as a string of small losses.
+            let since_start = f64::from(scope.frames_since_cycle_start()) / self.sample_rate;
+            let measured = self.epoch.elapsed().as_secs_f64() - since_start;
             (self.clock.time(scope.last_frame_time(), measured), measured)
         });
         if let Some((time, _)) = times {
