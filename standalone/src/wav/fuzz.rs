@@ -91,6 +91,11 @@ fn check_ixml(old: &[u8]) {
     assert_eq!(ixml::restamp(&new, &STAMP, &[]).body, new, "{}", old.escape_ascii());
 }
 
+#[test]
+fn filling_an_empty_element_leaves_its_namesake_alone() {
+    check_ixml(b"<BWFXML><SPEED/><SPEED><TIMECODE_RATE>24/1</TIMECODE_RATE></SPEED></BWFXML>");
+}
+
 proptest! {
     #![proptest_config(config())]
 

@@ -141,3 +141,28 @@ impl Rewrite {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_grows_past_four_gigabytes_becomes_rf64() {
+        // The audio is a hole in the file, and the copy stops where it begins.
+        let (mut file, audio) = (tempfile::tempfile().unwrap(), u32::MAX - 101);
+        let format = Format { sample_rate: 48_000, channels: 1, encoding: crate::pcm::Encoding::I16 };
+        let format = chunk(b"fmt ", &format.to_bytes());
+        let [size, data_size] = [audio + 36, audio].map(u32::to_le_bytes);
+        file.write_all(&[b"RIFF", &size[..], b"WAVE", &format, b"data", &data_size].concat()).unwrap();
+        file.set_len(44 + u64::from(audio)).unwrap();
+
+        let chunks = Chunks::walk(&mut file).unwrap();
+        let changes = Changes { added: vec![(*b"note", vec![0; 100])], ..Changes::default() };
+        let (copy, mut head) = (Rewrite::new(&mut file, &chunks, changes).unwrap(), [0; 188]);
+        copy.write(&mut file, &mut &mut head[..], |_| Ok(())).unwrap_err();
+        let sizes = long_sizes(copy.len() - HEADER, audio.into(), (audio / 2).into());
+        let note = chunk(b"note", &[0; 100]);
+        let expected = [&b"RF64\xFF\xFF\xFF\xFFWAVE"[..], &sizes, &format, &note, b"data\xFF\xFF\xFF\xFF"];
+        assert_eq!(head[..], expected.concat());
+    }
+}

@@ -117,10 +117,14 @@ impl Document {
         let newline = if self.text.windows(2).any(|pair| pair == b"\r\n") { "\r\n" } else { "\n" };
         let line = |depth: usize| format!("{newline}{}", "\t".repeat(depth));
         let child = line(path.len() + 1) + child;
-        match scan(&self.text, path).found.first().and_then(|element| element.content.clone()) {
-            Some(content) => {
-                let at = content.start + self.text[content].trim_ascii_end().len();
+        match scan(&self.text, path).found.first() {
+            Some(Element { content: Some(content), .. }) => {
+                let at = content.start + self.text[content.clone()].trim_ascii_end().len();
                 self.text.splice(at..at, child.bytes());
+            }
+            Some(empty) => {
+                let (span, before, after) = opening(empty, path);
+                self.text.splice(span, format!("{before}{child}{}{after}", line(path.len())).bytes());
             }
             None => self.set(path, &(child + &line(path.len()))),
         }
