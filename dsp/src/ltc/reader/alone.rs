@@ -3,14 +3,16 @@
 //! Every edge must be sure on its own. Even then the word may never have been sent: a cut can join
 //! the head of one word to the tail of another, and other bi-phase data can mimic a sync word.
 
-use super::sequence::{differences, is_splice, same_label, same_user_bits};
+use super::sequence::{COUNTINGS, differences, is_splice, moved, same_label, same_user_bits};
 use super::slot::{Grade, QUIET};
 use super::window::Window;
-use crate::ltc::word::LABEL_MASK;
+use crate::ltc::word::{LABEL_MASK, USER_MASK};
 use crate::ltc::{Direction, Word};
 
 /// Labels that differ in no more bits than this may be one label and its damaged copy.
 const NEAR: u32 = 3;
+/// User bits that change in no more bits than this are counting, and not random.
+const COUNTER_STEP: u32 = 8;
 
 /// The word of slot `index`, if it can be believed now.
 pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
@@ -26,12 +28,20 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     let expected = window.reported_before(index).and_then(|(from, word)| window.carried(word, from, index));
     let Some(expected) = expected else { return can_begin(window, index).then_some(word) };
     let jumps = !same_label(word, expected);
-    if !jumps && (entry.restless || differences(word, expected) == 0) {
+    let is_clean = entry.slot.grade == Grade::Clean;
+    let changed = differences(word, expected).count_ones();
+    if !jumps && (changed == 0 || entry.restless && (is_clean || changed > COUNTER_STEP)) {
         return Some(word);
+    }
+    if !jumps && entry.restless {
+        // One wrong edge turns two bits, and a counter has only one that goes and comes back.
+        let next = window.beside(index, 1).filter(|next| next.slot.grade >= Grade::Whole)?.slot.word;
+        let strays = differences(word, expected) & differences(word, next) & USER_MASK;
+        let counts = (differences(expected, next) & USER_MASK).count_ones() <= COUNTER_STEP;
+        return (!counts || strays.count_ones() < 2).then_some(word);
     }
 
     // Only the next frame can show whether this one has a cut in it.
-    let is_clean = entry.slot.grade == Grade::Clean;
     let next = window.beside(index, 1)?;
     if next.slot.grade < Grade::Whole {
         let stops = entry.slot.open_end || next.slot.last_strength < QUIET * entry.slot.strength;
@@ -42,8 +52,6 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     if jumps && same_label(expected, implied) && is_near(expected) {
         return None;
     }
-    let is_forward = entry.slot.direction == Direction::Forward;
-    let (low, high) = if is_forward { (expected, implied) } else { (implied, expected) };
     let is_continued = differences(word, implied) == 0 || next.slot.word == word;
     // A counter in the user bits can look like a cut with a spoilt bit, and is far more common.
     let spoilt = if !is_clean { 2 } else { u32::from(jumps || !same_label(word, implied)) };
@@ -51,7 +59,7 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     let has_slipped = is_apart(window.beside(index, -1)?.slot.end, entry.slot.start)
         && !same_label(word, implied)
         || is_apart(entry.slot.end, next.slot.start);
-    if !is_continued && (has_slipped || is_splice(word, low, high, spoilt)) {
+    if !is_continued && (has_slipped || could_be_cut(window, index, spoilt)) {
         return None;
     }
     // In noise, the next frame must also show that the change was real.
@@ -64,6 +72,23 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
         !same_user_bits(expected, implied)
     };
     (next.slot.grade >= Grade::Sure && (is_clean || is_borne_out)).then_some(word)
+}
+
+/// Whether slot `index` could be the word due before it joined to the word due after it. Every
+/// counting is tried, since a spliced word may lie nearest to the wrong one.
+fn could_be_cut(window: &Window, index: usize, spoilt: u32) -> bool {
+    let slot = &window.entries[index].slot;
+    let (Some((from, last)), Some(next)) = (window.reported_before(index), window.beside(index, 1)) else {
+        return false;
+    };
+    let sign = slot.direction.sign();
+    let ways = |word, frames| COUNTINGS.into_iter().filter_map(move |rate| moved(word, frames, rate));
+    ways(last, sign * (index - from) as i64).any(|before| {
+        ways(next.slot.word, -sign).any(|after| {
+            let (low, high) = if sign > 0 { (before, after) } else { (after, before) };
+            is_splice(slot.word, low, high, spoilt)
+        })
+    })
 }
 
 /// Whether a run can begin with this frame, which must not be the one that a cut fell in.

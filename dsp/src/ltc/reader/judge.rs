@@ -37,9 +37,10 @@ impl Judge {
         self.floor
     }
 
-    /// The word that the next slot will hold if nothing changes.
+    /// The word that the next slot will hold if nothing changes. There is none while the user bits
+    /// are restless: one click can turn a counter back to its last value.
     pub fn expected(&self) -> Option<Word> {
-        let last = self.window.entries.back()?;
+        let last = self.window.entries.back().filter(|last| !last.restless)?;
         moved(last.reported?, last.slot.direction.sign(), self.window.rate)
     }
 
@@ -89,6 +90,7 @@ impl Judge {
                 entry.reported = Some(frame.word);
                 self.habits.note_reported(frame.word);
                 (self.window.rate, self.window.user_bits) = (frame.rate, Some(frame.user_bits()));
+                self.window.rate_confirmed = frame.rate_confirmed;
                 report(frame);
             }
         }

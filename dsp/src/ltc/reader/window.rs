@@ -34,13 +34,20 @@ pub(super) struct Window {
     pub entries: VecDeque<Entry>,
     /// The counting to prefer where the signal does not say.
     pub rate: Rate,
+    /// Whether the labels have shown that counting.
+    pub rate_confirmed: bool,
     /// The user bits last reported, however long ago.
     pub user_bits: Option<UserBits>,
 }
 
 impl Window {
     pub fn new() -> Window {
-        Window { entries: VecDeque::with_capacity(SLOTS), rate: Rate::Fps25, user_bits: None }
+        Window {
+            entries: VecDeque::with_capacity(SLOTS),
+            rate: Rate::Fps25,
+            rate_confirmed: false,
+            user_bits: None,
+        }
     }
 
     pub fn push(&mut self, entry: Entry) {
@@ -64,7 +71,8 @@ impl Window {
     pub fn carried(&self, word: Word, from: usize, to: usize) -> Option<Word> {
         let target = self.entries.get(to)?;
         let frames = (to as i64 - from as i64) * target.slot.direction.sign();
-        match target.word() {
+        // Across a gap, another counting leads to a label that is only one wrong edge away.
+        match target.word().filter(|_| frames.abs() == 1 || !self.rate_confirmed) {
             Some(heard) => moved_towards(word, frames, heard, self.rate),
             None => moved(word, frames, self.rate),
         }
