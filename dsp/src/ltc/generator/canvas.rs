@@ -16,8 +16,8 @@ const PHASES: usize = 32;
 const STROKE: usize = 32;
 /// The edge curve goes from 10% to 90% in this share of its half width.
 const RISE_PER_HALF_WIDTH: f64 = 0.8856;
-/// A steeper edge than this, in samples, would alias and no longer fall between samples.
-const SHORTEST_RISE: f64 = 1.35;
+/// A steeper edge than this, in samples, would ring by more than 2% when it is played.
+const SHORTEST_RISE: f64 = 1.53;
 
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]

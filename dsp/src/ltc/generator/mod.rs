@@ -12,6 +12,8 @@ const HALF_BITS: usize = 2 * BITS;
 const UNIT_SPEED: i64 = 1 << 40;
 const MIN_SPEED: f64 = 1e-4;
 const MAX_SPEED: f64 = 64.0;
+/// Far above any audio, and low enough that the length of the slowest word cannot overflow.
+const MAX_SAMPLE_RATE: u32 = 1 << 24;
 
 /// How long an edge takes from 10% to 90%.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -81,7 +83,7 @@ impl Generator {
     pub fn new(sample_rate: u32, rate: Rate) -> Generator {
         let mut generator = Generator {
             simd: Level::new(),
-            sample_rate: sample_rate.max(1),
+            sample_rate: sample_rate.clamp(1, MAX_SAMPLE_RATE),
             rate,
             amplitude: 0.0,
             rise: Rise::default(),
@@ -116,7 +118,7 @@ impl Generator {
         self.amplitude = if level_db.is_nan() { 0.0 } else { 10f32.powf(level_db.min(0.0) / 20.0) };
     }
 
-    /// Sets the rise time. No edge is shorter than 1.35 samples, whatever is asked.
+    /// Sets the rise time. No edge is shorter than about 1.5 samples, whatever is asked.
     pub fn set_rise(&mut self, rise: Rise) {
         self.rise = rise;
     }
