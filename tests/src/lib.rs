@@ -5,4 +5,5 @@ pub mod clap;
 pub mod libltc;
 pub mod programs;
 pub mod servers;
+pub mod signal;
 pub mod timeline;

@@ -14,7 +14,8 @@ const USAGE: &str = "\
 cargo xtask run [ARGUMENTS]    build and start the app; the arguments go to biphase
 cargo xtask test [ARGUMENTS]   run every test; the arguments go to cargo test
 cargo xtask bundle             build Biphase.vst3 and Biphase.clap in target/bundled
-cargo xtask setup              only install what the three need";
+cargo xtask measure WHAT       speed, snr or soak [HOURS]; see docs/performance.md
+cargo xtask setup              only install what run, test and bundle need";
 
 fn main() -> anyhow::Result<ExitCode> {
     let mut arguments = std::env::args_os().skip(1);
@@ -42,6 +43,11 @@ fn main() -> anyhow::Result<ExitCode> {
             let target = target()?;
             std::env::set_current_dir(root())?;
             nice_plug_xtask::bundle(&target, "biphase-plugin", &["--release".to_owned()], false)?;
+        }
+        "measure" => {
+            packages::install(&[packages::BUILD, packages::MEASURE])?;
+            run(cargo("build").args(["--release", "--bin", "biphase", "--example", "measure"]))?;
+            run(Command::new(target()?.join("release/examples/measure")).args(arguments))?;
         }
         "setup" => set_up_tests()?,
         "" | "help" | "-h" | "--help" => println!("{USAGE}"),

@@ -28,6 +28,9 @@ pub const PEERS: &[&str] = &[
     "sndfile-tools",
 ];
 
+/// What `cargo xtask measure` runs against, and times programs with.
+pub const MEASURE: &[&str] = &["libltc11", "time"];
+
 /// Ubuntu and newer Debian keep `jack_lsp` and `jack_rec` here; older Debian has them in `jackd2`.
 const JACK_TOOLS: &str = "jack-example-tools";
 

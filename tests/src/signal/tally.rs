@@ -1,0 +1,69 @@
+use std::ops::AddAssign;
+
+use biphase_dsp::ltc::{Direction, Frame};
+
+use super::Sent;
+
+/// Frames reported, against frames sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// Frames in the audio.
+    pub sent: usize,
+    /// Frames with the right label, user bits and direction, within half a frame of their place.
+    pub right: usize,
+    /// Frames with a label or direction that was not there.
+    pub wrong_label: usize,
+    /// Frames with the right label and other user bits.
+    pub wrong_user_bits: usize,
+    /// Frames where there was no code, or reported twice.
+    pub invented: usize,
+}
+
+impl Tally {
+    /// Compares what was `heard` with what was `sent`.
+    pub fn of(sent: &[Sent], heard: impl Iterator<Item = Sent>) -> Tally {
+        let (mut tally, mut taken) =
+            (Tally { sent: sent.len(), ..Tally::default() }, vec![false; sent.len()]);
+        for frame in heard {
+            let middle = (frame.start + frame.end) / 2.0;
+            let there = || (0..sent.len()).filter(|&at| (sent[at].start..sent[at].end).contains(&middle));
+            let is_named = |&at: &usize| {
+                (sent[at].word.label(), sent[at].reverse) == (frame.word.label(), frame.reverse)
+            };
+            match there().find(is_named) {
+                Some(at) if sent[at].word.user_bits() != frame.word.user_bits() => tally.wrong_user_bits += 1,
+                Some(at) if !std::mem::replace(&mut taken[at], true) => tally.right += 1,
+                None if there().next().is_some() => tally.wrong_label += 1,
+                _ => tally.invented += 1,
+            }
+        }
+        tally
+    }
+
+    /// False frames of every kind.
+    pub fn false_frames(&self) -> usize {
+        self.wrong_label + self.wrong_user_bits + self.invented
+    }
+
+    /// The percentage of frames sent that were read.
+    pub fn percent(&self) -> f64 {
+        100.0 * self.right as f64 / self.sent.max(1) as f64
+    }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Tally) {
+        self.sent += other.sent;
+        self.right += other.right;
+        self.wrong_label += other.wrong_label;
+        self.wrong_user_bits += other.wrong_user_bits;
+        self.invented += other.invented;
+    }
+}
+
+impl From<&Frame> for Sent {
+    fn from(frame: &Frame) -> Sent {
+        let reverse = frame.direction == Direction::Reverse;
+        Sent { word: frame.word, start: frame.start, end: frame.end, reverse }
+    }
+}
