@@ -177,7 +177,7 @@ fn noise_and_blur_lose_lines_but_never_make_a_wrong_one_sure() {
 }
 
 #[test]
-fn a_blend_of_two_codes_is_never_a_sure_third() {
+fn a_blend_of_two_codes_is_no_code() {
     let (mut dice, mut reader) = (Dice(4), Reader::new(720));
     for count in 0..5000 {
         let codes =
@@ -185,7 +185,7 @@ fn a_blend_of_two_codes_is_never_a_sure_third() {
         let [a, b] = codes.map(|code| square(code.bits(), 720, 27.0, 7.5));
         let mut luma: Vec<f32> = a.iter().zip(b).map(|(a, b)| (a + b) / 2.0).collect();
         dice.add_noise(&mut luma, 0.05);
-        assert!(reader.read(&luma).is_none_or(|reading| !reading.is_sure));
+        assert_eq!(reader.read(&luma), None);
     }
 }
 

@@ -6,8 +6,15 @@ use super::{BITS, GROUP, GROUPS, is_set};
 const MIN_OPENING: f32 = 4.5;
 /// The natural logarithm of the odds against the likeliest error that the CRC would miss.
 const SURE_ODDS: f32 = 25.0;
-/// Of the 1 that two clean bits have between them. A blend of two codes has less, without any noise.
+/// Of the 1 that two clean bits have between them.
 const SURE_MARGIN: f32 = 0.5;
+const MIN_MARGIN: f32 = 0.2;
+/// The margin of one bit, of the 0.5 that a clean one has.
+const DOUBTFUL: f32 = 0.3;
+/// Noise seldom takes this many median errors from the margin of two bits.
+const UNLIKE_NOISE: f32 = 12.0;
+/// At 525 and at 625 lines. A blend of two fields leaves only these in doubt.
+const FIELD_MARKS: [usize; 2] = [35, 75];
 
 /// The mean luma of each bit.
 pub type Levels = [f32; BITS];
@@ -64,7 +71,11 @@ impl Eye {
 
     /// How far a bit is on the side that it was taken for.
     fn margin(&self, levels: &Levels, at: usize) -> f32 {
-        if is_set(self.bits, at) { self.lean(levels, at) } else { -self.lean(levels, at) }
+        self.side(at) * self.lean(levels, at)
+    }
+
+    fn side(&self, at: usize) -> f32 {
+        if is_set(self.bits, at) { 1.0 } else { -1.0 }
     }
 
     /// Luma as a share of the way from long zeros, at -0.5, to long ones, at 0.5.
@@ -72,19 +83,37 @@ impl Eye {
         (luma - self.floor) / (self.swing + 2.0 * self.blur) - 0.5
     }
 
-    /// Whether the bits can stand alone, or `None` if the line does not have two levels at all.
-    pub fn is_sure(&self, levels: &Levels) -> Option<bool> {
-        let noise = (0..BITS).map(|at| (self.margin(levels, at) - 0.5).powi(2)).sum::<f32>() / BITS as f32;
-        // The CRC misses two wrong bits that are a multiple of eight apart.
-        let weakest_pair = (0..8).map(|first| {
-            let data = (first..BITS).step_by(8).filter(|at| at % GROUP >= 2);
+    /// The least margin of two bits that the CRC would miss, being a multiple of eight apart.
+    fn weakest_pair(&self, levels: &Levels, ignored: &[usize]) -> f32 {
+        let pairs = (0..8).map(|first| {
+            let data = (first..BITS).step_by(8).filter(|at| at % GROUP >= 2 && !ignored.contains(at));
             let (least, next) = data
                 .map(|at| self.margin(levels, at))
-                .fold((1.0, 1.0), |(least, next), m| (m.min(least), m.max(least).min(next)));
+                .fold((1.0, 1.0), |(least, next), margin| (margin.min(least), margin.max(least).min(next)));
             least + next
         });
-        let margin = weakest_pair.fold(1.0, f32::min);
+        pairs.fold(1.0, f32::min)
+    }
+
+    /// Whether some bits lie between the levels, further than the noise explains. A blend of two
+    /// pictures can spell a third label, and on all of its lines alike.
+    fn is_blended(&self, levels: &Levels) -> bool {
+        // Such bits have drawn the fit towards themselves, so it is made again with them mended.
+        let mended = std::array::from_fn(|at| match self.margin(levels, at) {
+            margin @ ..DOUBTFUL => levels[at] + (0.5 - margin) * self.swing * self.side(at),
+            _ => levels[at],
+        });
+        let eye = Eye::fit(&mended, self.bits);
+        let mut errors: Levels = std::array::from_fn(|at| (eye.margin(levels, at) - 0.5).abs());
+        let median = *errors.select_nth_unstable_by(BITS / 2, f32::total_cmp).1;
+        eye.weakest_pair(levels, &FIELD_MARKS) < (1.0 - UNLIKE_NOISE * median).clamp(MIN_MARGIN, SURE_MARGIN)
+    }
+
+    /// Whether the bits can stand alone, or `None` if nothing could make them credible.
+    pub fn is_sure(&self, levels: &Levels) -> Option<bool> {
+        let noise = (0..BITS).map(|at| (self.margin(levels, at) - 0.5).powi(2)).sum::<f32>() / BITS as f32;
         let is_open = self.swing > 0.0 && noise.sqrt() * MIN_OPENING < 1.0;
-        is_open.then_some(margin > SURE_MARGIN && margin > SURE_ODDS * noise)
+        let margin = self.weakest_pair(levels, &[]);
+        (is_open && !self.is_blended(levels)).then_some(margin > SURE_MARGIN && margin > SURE_ODDS * noise)
     }
 }
