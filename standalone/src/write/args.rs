@@ -39,15 +39,8 @@ pub struct Args {
     #[arg(long, value_name = "DBFS", default_value_t = Generator::DEFAULT_LEVEL_DB)]
     #[arg(allow_hyphen_values = true, value_parser = typed::level)]
     pub level: f32,
-    /// User bits as up to eight hex digits, group 8 first
-    #[arg(long, value_name = "HEX", group = "user")]
-    user_bits: Option<UserBits>,
-    /// User bits as up to four ASCII characters
-    #[arg(long, value_name = "TEXT", group = "user", value_parser = UserBits::from_characters)]
-    user_text: Option<UserBits>,
-    /// User bits as a date and zone: today, 2026-12-31 (in the local zone) or 2026-12-31+01:00
-    #[arg(long, value_name = "DATE", group = "user", value_parser = date)]
-    user_date: Option<Date>,
+    #[command(flatten)]
+    user: User,
     /// The rise time in microseconds: 45 meets the SMPTE and EBU rules, 25 the 1984 standard
     #[arg(long, value_name = "45|25", default_value = "45", value_parser = rise)]
     pub rise: Rise,
@@ -65,6 +58,20 @@ pub struct Args {
     pub force: bool,
 }
 
+// What to put in the user bits. A doc comment here would replace the command's help.
+#[derive(clap::Args)]
+pub struct User {
+    /// User bits as up to eight hex digits, group 8 first
+    #[arg(long, value_name = "HEX", group = "user")]
+    user_bits: Option<UserBits>,
+    /// User bits as up to four ASCII characters
+    #[arg(long, value_name = "TEXT", group = "user", value_parser = UserBits::from_characters)]
+    user_text: Option<UserBits>,
+    /// User bits as a date and zone: today, 2026-12-31 (in the local zone) or 2026-12-31+01:00
+    #[arg(long, value_name = "DATE", group = "user", value_parser = date)]
+    user_date: Option<Date>,
+}
+
 impl Args {
     /// Negative in reverse.
     pub fn speed(&self) -> f64 {
@@ -72,6 +79,12 @@ impl Args {
     }
 
     pub fn user_bits(&self) -> (UserBits, Flags) {
+        self.user.bits()
+    }
+}
+
+impl User {
+    pub fn bits(&self) -> (UserBits, Flags) {
         let (bits, user_format) = match (self.user_text, self.user_date) {
             (Some(characters), _) => (characters, UserFormat::Characters),
             (_, Some(date)) => (date.user_bits(), UserFormat::Date),

@@ -13,7 +13,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use jiff::Zoned;
 use jiff::civil::Time;
 
-pub use self::args::Args;
+pub use self::args::{Args, User};
 use self::draft::Draft;
 use crate::wav::{Format, Stamp, Writer, bext, ixml};
 use crate::{Outcome, typed};

@@ -1,0 +1,141 @@
+//! A picture as the bytes that it came in, and where its lines of luma are among them.
+
+use biphase_dsp::time::Rate;
+use biphase_dsp::vitc::Field;
+
+/// Black, and the distance from there to peak white, in 8-bit video.
+const BLACK: f32 = 16.0;
+const RANGE: f32 = 219.0;
+
+/// How a sample is stored: in a byte, or in the low bits of two.
+#[derive(Clone, Copy, Debug)]
+pub struct Packing {
+    pub depth: u32,
+    pub is_big_endian: bool,
+}
+
+impl Packing {
+    pub fn bytes(self) -> usize {
+        if self.depth > 8 { 2 } else { 1 }
+    }
+
+    /// The sample that `bytes` begins with.
+    pub fn get(self, bytes: &[u8]) -> u16 {
+        match self.depth {
+            8 => bytes[0].into(),
+            _ if self.is_big_endian => u16::from_be_bytes([bytes[0], bytes[1]]),
+            _ => u16::from_le_bytes([bytes[0], bytes[1]]),
+        }
+    }
+
+    fn set(self, bytes: &mut [u8], sample: u16) {
+        let pair = if self.is_big_endian { sample.to_be_bytes() } else { sample.to_le_bytes() };
+        bytes[..self.bytes()].copy_from_slice(&pair[..self.bytes()]);
+    }
+
+    /// One step of 8-bit video.
+    fn step(self) -> f32 {
+        (1 << (self.depth - 8)) as f32
+    }
+}
+
+/// How lines are numbered. A slot is a line of the first field and its twin in the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Raster {
+    /// No vertical interval was kept, so lines are the picture's rows, from 1.
+    Rows,
+    /// Television lines of a 525- or 625-line system, from line `top`.
+    Scan { system: usize, top: usize },
+    /// The 525 lines of a 125M stream.
+    Interface,
+}
+
+impl Raster {
+    /// The number of the line that has this slot in `field`. A row needs no field, but its parity.
+    pub fn number(self, slot: usize, field: Field, is_lower_row: bool) -> usize {
+        match self.scan() {
+            Some((system, top)) => top + slot + if field == Field::Second { system.div_ceil(2) } else { 0 },
+            None => 2 * slot + usize::from(is_lower_row) + 1,
+        }
+    }
+
+    /// The slot of a line of either field, unless it is above the top.
+    pub fn slot(self, number: usize) -> Option<usize> {
+        match self.scan() {
+            Some((system, top)) => {
+                (number % system.div_ceil(2)).checked_sub(top).filter(|_| number <= system)
+            }
+            None => Some(number.checked_sub(1)? / 2),
+        }
+    }
+
+    pub fn scan(self) -> Option<(usize, usize)> {
+        match self {
+            Raster::Rows => None,
+            Raster::Scan { system, top } => Some((system, top)),
+            Raster::Interface => Some((525, 1)),
+        }
+    }
+}
+
+/// What all the pictures of a stream share.
+#[derive(Clone, Copy, Debug)]
+pub struct Format {
+    pub width: usize,
+    /// Slots in a whole picture.
+    pub slots: usize,
+    pub raster: Raster,
+    pub packing: Packing,
+    /// Pictures a second, if the stream says.
+    pub fps: Option<f64>,
+}
+
+impl Format {
+    /// The time code rate that is nearest to the pictures' own, if any is near.
+    pub fn rate(&self) -> Option<Rate> {
+        let fps = self.fps?;
+        let error = |rate: &Rate| (rate.fps() / fps - 1.0).abs();
+        let rates = Rate::ALL.iter().copied().filter(|rate| !rate.is_drop_frame() && error(rate) < 0.01);
+        rates.min_by(|a, b| error(a).total_cmp(&error(b)))
+    }
+
+    /// Bytes from one luma sample to the next. In the interface, colour lies between them.
+    fn stride(&self) -> usize {
+        self.packing.bytes() * if self.raster == Raster::Interface { 2 } else { 1 }
+    }
+
+    pub fn load(&self, bytes: &[u8], luma: &mut [f32]) {
+        let (packing, scale) = (self.packing, 1.0 / (self.packing.step() * RANGE));
+        for (level, sample) in luma.iter_mut().zip(bytes.chunks(self.stride())) {
+            *level = f32::from(packing.get(sample)) * scale - BLACK / RANGE;
+        }
+    }
+
+    pub fn store(&self, luma: &[f32], bytes: &mut [u8]) {
+        for (level, sample) in luma.iter().zip(bytes.chunks_mut(self.stride())) {
+            self.packing.set(sample, ((BLACK + RANGE * level) * self.packing.step()).round() as u16);
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Line {
+    pub number: usize,
+    pub slot: usize,
+    /// The field that the line lies in, by its place.
+    pub field: Field,
+    /// The byte of its first luma sample.
+    pub start: usize,
+}
+
+/// The next stretch of a stream. All of them, one after another, are the stream byte for byte.
+#[derive(Debug, Default)]
+pub struct Picture {
+    pub bytes: Vec<u8>,
+    /// The lines that may hold code.
+    pub lines: Vec<Line>,
+    /// False for a header, or for what is left of a picture that is cut off.
+    pub is_picture: bool,
+    /// Whether the stream says that the picture has fields.
+    pub is_interlaced: bool,
+}

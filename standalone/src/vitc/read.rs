@@ -1,0 +1,40 @@
+//! `vitc read`: one CSV row for each field.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+
+use super::fields::{Fields, Found, Source};
+use super::video::Purpose;
+use crate::Outcome;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  biphase vitc read tape.mxf > tape.csv     every field that has code
+  biphase vitc read tape.y4m --lines 19,21  one code of a tape that has two
+  ffmpeg -i tape.mkv -f yuv4mpegpipe - | biphase vitc read -
+
+Pictures count from 0. Lines are television lines where the picture has its vertical interval
+(512, 525, 608 or 625 rows, or a 125M stream), and otherwise rows from 1.")]
+pub struct Args {
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    let (mut fields, mut out) = (Fields::open(&args.source, Purpose::Reading)?, io::stdout().lock());
+    writeln!(out, "picture,field,line,timecode,user_bits,field_mark")?;
+    while let Some((picture, found)) = fields.next()? {
+        for Found { field, line, label, word, mark } in found {
+            writeln!(
+                out,
+                "{picture},{},{line},{label},{},{}",
+                field as u8 + 1,
+                word.user_bits(),
+                mark as u8
+            )?;
+        }
+    }
+    Ok(if fields.conclude() { Outcome::Done } else { Outcome::NoCode })
+}
