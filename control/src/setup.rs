@@ -82,3 +82,13 @@ pub struct RecordStatus {
     /// What has gone wrong with the disk.
     pub fault: Option<String>,
 }
+
+impl RecordStatus {
+    /// `REC 1:05` or `ARMED`, if the recorder is armed.
+    pub fn tally(&self) -> Option<String> {
+        self.armed.then(|| match self.take {
+            Some((_, seconds)) => format!("REC {}:{:02}", seconds / 60, seconds % 60),
+            None => "ARMED".to_owned(),
+        })
+    }
+}

@@ -5,9 +5,11 @@ mod live;
 mod media;
 mod pcm;
 mod read;
+mod record;
 mod stamp;
 mod survey;
 mod typed;
+mod vitc;
 mod wav;
 mod write;
 
@@ -40,6 +42,8 @@ enum Command {
     Write(write::Args),
     /// Stamp files with the time code on one of their audio tracks
     Stamp(stamp::Args),
+    /// Read, write or check the time code in video pictures (VITC)
+    Vitc(vitc::Args),
 }
 
 /// How a command ended, as its exit status.
@@ -58,6 +62,7 @@ fn main() -> ExitCode {
         Command::Read(args) => read::run(args),
         Command::Write(args) => write::run(args),
         Command::Stamp(args) => stamp::run(args),
+        Command::Vitc(args) => vitc::run(args),
     };
     let outcome = match result {
         Ok(outcome) => outcome,

@@ -31,7 +31,7 @@ impl Desk<'_> {
                 ui.spacing_mut().item_spacing.x = 4.0;
                 if let Some(devices) = self.devices() {
                     let armed = devices.recorder.armed;
-                    let can_record = armed || devices.input.channels > 0 && !devices.demo;
+                    let can_record = armed || !devices.demo;
                     let record =
                         |ui: &mut Ui| if armed { action(ui, "End take", RED) } else { key(ui, "Rec", false) };
                     let record = ui.add_enabled_ui(can_record && !self.memory.locked, record).inner;

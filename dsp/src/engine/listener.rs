@@ -100,12 +100,7 @@ impl Listener {
             self.has_news |= length > self.hearing.longest_block;
             self.hearing.longest_block = self.hearing.longest_block.max(length);
         }
-        if let Some(spout) = &mut self.hearing.spout {
-            let sample = self.elapsed as f64 + self.hearing.timebase.lost;
-            let reading =
-                self.hearing.clock.reading_as_of(sample, self.settled as f64 + self.hearing.timebase.lost);
-            spout.pour(channels, length, sample as u64, reading);
-        }
+        self.hearing.pour(channels, length, self.elapsed, self.settled);
         if std::mem::take(&mut self.has_news) {
             self.hearing.tell_sender(if at.is_some() { 0 } else { self.elapsed }, self.channel());
         }

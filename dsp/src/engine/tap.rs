@@ -3,9 +3,11 @@
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
+use super::hearing::Hearing;
 use super::ring::{self, Inbox, Outbox};
 use crate::chase::Reading;
 use crate::ltc::Frame;
+use crate::time::{Position, Rate};
 
 /// Blocks and frames that can wait, for each second of audio that can.
 const NOTES_PER_SECOND: usize = 1600;
@@ -24,6 +26,13 @@ pub enum Tapped {
         length: usize,
         /// The clock at `sample`.
         reading: Reading,
+        /// The jammed clock at `sample`, if there is one.
+        jammed: Option<(Position, Rate)>,
+        /// The samples that the device is known to have lost so far, which `sample` includes.
+        lost: u64,
+        /// Whether the block came late, and it is not yet known why. If `lost` has grown by the
+        /// next block that is not in doubt, the loss came before the first block that was.
+        in_doubt: bool,
     },
     /// A frame has been read. Its ends are on the same count of samples.
     Frame(Frame),
@@ -51,14 +60,24 @@ pub(super) fn new(sample_rate: usize, channels: usize, seconds: usize) -> (Spout
     )
 }
 
-impl Spout {
-    pub fn pour<C: AsRef<[f32]>>(&mut self, channels: &[C], length: usize, sample: u64, reading: Reading) {
-        if length > 0 && !self.notes.is_full() && self.audio.vacant_len() >= length * self.channels {
-            self.audio.push_iter(super::bridge::interleaved(channels, self.channels, length));
-            self.notes.push(Tapped::Audio { sample, length, reading });
-        }
+impl Hearing {
+    /// Hands over the block that begins at the stream's sample `count`, if there is a tap with room.
+    pub fn pour<C: AsRef<[f32]>>(&mut self, channels: &[C], length: usize, count: u64, settled: u64) {
+        let has_room = |spout: &&mut Spout| {
+            length > 0 && !spout.notes.is_full() && spout.audio.vacant_len() >= length * spout.channels
+        };
+        let Some(spout) = self.spout.as_mut().filter(has_room) else { return };
+        let (lost, in_doubt) = (self.timebase.lost as u64, self.timebase.is_in_doubt());
+        let sample = count + lost;
+        let reading = self.clock.reading_as_of(sample as f64, (settled + lost) as f64);
+        let course = self.jam.jammed(&self.timebase).map(|jammed| jammed.course);
+        let jammed = course.map(|course| (course.position_at(self.timebase.time_of(count)), course.rate));
+        spout.audio.push_iter(super::bridge::interleaved(channels, spout.channels, length));
+        spout.notes.push(Tapped::Audio { sample, length, reading, jammed, lost, in_doubt });
     }
+}
 
+impl Spout {
     pub fn note(&mut self, frame: Frame) {
         self.notes.push(Tapped::Frame(frame));
     }

@@ -17,6 +17,7 @@ use crate::typed::{self, Channel};
     biphase live --host jack --mode generate --rate 25 --start now --terminal\n  \
     biphase live --mode regenerate --input tape --output desk --freewheel 5s\n  \
     biphase live --mtc-out virtual --art-net 2.0.0.10 --log show.csv\n  \
+    biphase live --record takes --tracks 1,2 --follow-code --terminal\n  \
     biphase live --json --seconds 5")]
 pub struct Args {
     /// The audio host: jack, alsa, pulseaudio, ... [default: the first that has a device]
@@ -83,8 +84,10 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = seconds)]
     pub(super) seconds: Option<Duration>,
     /// Read Biphase's own generator, and open no device
-    #[arg(long, conflicts_with_all = ["host", "input", "output", "mtc_out", "mtc_in", "art_net"])]
+    #[arg(long, conflicts_with_all = ["host", "input", "output", "mtc_out", "mtc_in", "art_net", "record"])]
     pub(super) demo: bool,
+    #[command(flatten)]
+    pub(super) recording: crate::record::Args,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

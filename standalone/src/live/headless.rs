@@ -35,6 +35,7 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, as_json: bool) -> anyhow::Result<
                 advice: status.advice(&settings).filter(|_| view.state == State::NoSignal),
                 demo: rig.is_demo(),
                 fault,
+                recorder: rig.recorder.status().tally(),
             })?,
             None => writeln!(std::io::stdout(), "{}", json::line(&view, &status, rig, fault)?)?,
         }

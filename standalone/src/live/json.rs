@@ -26,6 +26,16 @@ struct Line {
     late: u64,
     lost: u64,
     fault: Option<String>,
+    record: Record,
+}
+
+#[derive(Serialize)]
+struct Record {
+    armed: bool,
+    file: Option<String>,
+    seconds: Option<u64>,
+    last_file: Option<String>,
+    fault: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -37,6 +47,7 @@ struct Jam {
 }
 
 pub fn line(view: &View, status: &Status, rig: &Rig, fault: Option<String>) -> serde_json::Result<String> {
+    let recorder = rig.recorder.status();
     serde_json::to_string(&Line {
         timecode: view.label.map(|label| label.to_string()),
         state: view.state.key(),
@@ -62,5 +73,12 @@ pub fn line(view: &View, status: &Status, rig: &Rig, fault: Option<String>) -> s
         late: status.late,
         lost: status.lost,
         fault,
+        record: Record {
+            armed: recorder.armed,
+            file: recorder.take.as_ref().map(|(path, _)| path.display().to_string()),
+            seconds: recorder.take.map(|(_, seconds)| seconds),
+            last_file: recorder.last_file.map(|path| path.display().to_string()),
+            fault: recorder.fault,
+        },
     })
 }

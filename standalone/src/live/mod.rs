@@ -70,6 +70,12 @@ impl Ending {
     }
 
     fn outcome(&self, rig: &Rig) -> Outcome {
+        let (is_whole, recorded) = (rig.recorder.finish(), rig.recorder.status());
+        recorded.last_file.inspect(|path| note(&format!("saved {}", path.display())));
+        if !is_whole {
+            note(&recorded.fault.unwrap_or_else(|| "a take was not written whole; see the log".to_owned()));
+            return Outcome::Failed;
+        }
         let looked_for_code = self.limit.is_some() && rig.settings().mode != Mode::Generate;
         if looked_for_code && !rig.control().status().has_locked {
             note("no time code was found");

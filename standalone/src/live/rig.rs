@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow};
-use biphase_control::{Control, Links, Start};
+use anyhow::{Result, anyhow, ensure};
+use biphase_control::{Control, Links, RecordSetup, Start};
 use biphase_dsp::engine::{Mode, Settings, Source};
 use biphase_ui::Devices;
 use cpal::HostId;
@@ -14,6 +14,7 @@ use super::streams::{Patch, Streams, is_jack};
 use super::ticker::Ticker;
 use super::{Args, demo, note};
 use crate::devices::{self, Flow, Opened};
+use crate::record::{self, Recorder};
 
 const LOOK_INTERVAL: Duration = Duration::from_millis(100);
 const RETRY_INTERVAL: Duration = Duration::from_millis(500);
@@ -24,6 +25,10 @@ pub struct Rig {
     control: Control,
     settings: Settings,
     links: Links,
+    pub record_setup: RecordSetup,
+    pub recorder: Recorder,
+    /// Once it has been, the input stays open in every mode, as closing it would break the code going out.
+    has_been_armed: bool,
     host: Option<HostId>,
     /// Whether the user has asked for no audio output at all.
     no_ltc: bool,
@@ -58,10 +63,16 @@ impl Rig {
         let lacks = |flow| devices::preferred(None, flow).is_err();
         let has_no_audio = || lacks(Flow::Input) && (settings.mode == Mode::Read || lacks(Flow::Output));
         let demo_start = (args.demo || names_nothing && has_no_audio()).then_some(start);
+        let (mut record_setup, arms) = (RecordSetup::default(), args.recording.arms());
+        args.recording.apply(&mut record_setup, &settings);
+        ensure!(!arms || demo_start.is_none(), "there is no audio input to record; see `biphase devices`");
         if demo_start.is_some() && !args.demo {
             note("no audio input can be opened, so this is a DEMO: no real code is read or sent");
         }
         let mut rig = Rig {
+            recorder: Recorder::new(control.clone()),
+            record_setup,
+            has_been_armed: arms,
             control,
             settings,
             links,
@@ -79,10 +90,16 @@ impl Rig {
             next_look: Instant::now(),
             next_retry: Instant::now(),
         };
+        rig.recorder.apply(&rig.record_setup, settings);
         rig.connect()?;
         rig.check_channels()?;
         rig.control.check_links().map_err(|fault| anyhow!(fault))?;
-        rig.lesser_fault.clone().map_or(Ok(rig), |fault| Err(anyhow!(fault)))
+        rig.lesser_fault.clone().map_or(Ok(()), |fault| Err(anyhow!(fault)))?;
+        if arms {
+            record::check(&rig.record_setup, &settings, rig.sides[0].channels)?;
+            rig.record(true);
+        }
+        Ok(rig)
     }
 
     pub fn control(&self) -> &Control {
@@ -109,19 +126,26 @@ impl Rig {
     /// What keeps the rig from working, if anything.
     pub fn fault(&self) -> Option<String> {
         let channel = || self.check_channels().err().map(|error| error.to_string());
-        self.trouble().cloned().or_else(channel).or(self.lesser_fault.clone())
+        self.trouble()
+            .cloned()
+            .or_else(channel)
+            .or(self.recorder.status().fault)
+            .or(self.lesser_fault.clone())
     }
 
     /// The devices as the panel shows them.
     pub fn devices(&self) -> Devices {
         let [input, output] = self.sides.each_ref().map(|side| side.menu(self.is_demo()));
+        let mut recorder = self.recorder.status();
+        // A missing device is the cause of a cut take, and the more pressing.
+        recorder.fault.take_if(|_| self.sides[0].trouble.is_some());
         Devices {
             input,
             output,
             demo: self.is_demo(),
             fault: self.fault(),
             midi_ports: self.streams.midi_ports(),
-            recorder: Default::default(),
+            recorder,
         }
     }
 
@@ -129,12 +153,23 @@ impl Rig {
         let (old, needed) = (self.settings, self.needs());
         (self.settings, self.links) = (settings, links);
         self.control.apply(settings);
+        self.recorder.apply(&self.record_setup, settings);
         self.demo_start = self.demo_start.filter(|_| settings.source == Source::Ltc);
         if (old.mode, old.source, needed) == (settings.mode, settings.source, self.needs()) {
             self.control.link(self.streams.link(&self.links));
         } else {
             self.reconnect();
         }
+    }
+
+    /// Arms the recorder, or stops it.
+    pub fn record(&mut self, armed: bool) {
+        let needed = self.needs();
+        self.has_been_armed |= armed;
+        if needed != self.needs() {
+            self.reconnect();
+        }
+        self.recorder.arm(armed);
     }
 
     /// Moves to the device that has `name` in the menu.
@@ -175,6 +210,9 @@ impl Rig {
 
     fn notice_losses(&mut self) {
         let (lost, needs) = (self.streams.close_lost(), self.needs());
+        if lost[0] {
+            self.recorder.input_stopped();
+        }
         // A half with no device of its own goes with the JACK server, which is named only if no device is.
         let has_device = (0..2).any(|index| lost[index] && needs[index]);
         for index in (0..2).filter(|&index| lost[index] && if has_device { needs[index] } else { index == 1 })
@@ -243,7 +281,14 @@ impl Rig {
         }
         let with_jack = needs == [false; 2] && self.host.is_some_and(is_jack);
         let devices = opened.each_ref().map(Option::as_ref);
-        match Streams::start(&self.control, self.settings, devices, with_jack, &mut self.patch) {
+        match Streams::start(
+            &self.control,
+            &self.recorder,
+            self.settings,
+            devices,
+            with_jack,
+            &mut self.patch,
+        ) {
             Ok(streams) => self.streams = streams,
             Err(error) => {
                 self.control.detach();
@@ -261,7 +306,8 @@ impl Rig {
     /// Whether an audio input is needed, and an audio output.
     fn needs(&self) -> [bool; 2] {
         let Settings { mode, source, send_ltc, .. } = self.settings;
-        [mode != Mode::Generate && source == Source::Ltc, mode != Mode::Read && (send_ltc || !self.no_ltc)]
+        let reads = mode != Mode::Generate && source == Source::Ltc;
+        [reads || self.has_been_armed, mode != Mode::Read && (send_ltc || !self.no_ltc)]
     }
 
     /// The host to find a default device on.
@@ -283,6 +329,7 @@ impl Rig {
 
 impl Drop for Rig {
     fn drop(&mut self) {
+        self.recorder.finish();
         if let Some(Err(error)) = self.log_file.as_mut().map(|file| file.catch_up(&self.control.notes().log))
         {
             note(&format!("{error:#}"));

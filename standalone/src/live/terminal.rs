@@ -18,6 +18,7 @@ pub struct Shown {
     pub advice: Option<String>,
     pub demo: bool,
     pub fault: Option<String>,
+    pub recorder: Option<String>,
 }
 
 pub struct Terminal {
@@ -62,7 +63,7 @@ impl Drop for Terminal {
     }
 }
 
-fn line(&Shown { view, jam, ref advice, demo, ref fault }: &Shown) -> String {
+fn line(&Shown { view, jam, ref advice, demo, ref fault, ref recorder }: &Shown) -> String {
     let style = match view.state {
         _ if demo => Style::new().magenta(),
         State::Locked => Style::new().green().bold(),
@@ -85,5 +86,9 @@ fn line(&Shown { view, jam, ref advice, demo, ref fault }: &Shown) -> String {
             (view.direction() == Some(Direction::Reverse)).then(|| "reverse".to_owned()),
         ],
     };
-    details.into_iter().flatten().fold(style.apply_to(head).to_string(), |line, detail| line + "  " + &detail)
+    let tally = recorder.as_ref().map(|tally| Style::new().red().bold().apply_to(tally).to_string());
+    tally
+        .into_iter()
+        .chain(details.into_iter().flatten())
+        .fold(style.apply_to(head).to_string(), |line, detail| line + "  " + &detail)
 }

@@ -53,7 +53,9 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
     }
     let shared = &Shared { devices: Mutex::new(rig.devices()), ..Shared::default() };
     let (jobs, inbox) = crossbeam_channel::unbounded();
-    let setup = Setup { settings: rig.settings(), links: rig.links(), from_time_of_day, ..Setup::default() };
+    let record = rig.record_setup.clone();
+    let setup =
+        Setup { settings: rig.settings(), links: rig.links(), record, from_time_of_day, ..Setup::default() };
     let control = rig.control().clone();
     if let Some(folder) = dirs::data_dir() {
         control.keep_marks_in(&folder.join("biphase").join("marks.json"));
@@ -82,7 +84,11 @@ fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job
     rig.rescan();
     loop {
         match jobs.recv_timeout(CHECK_INTERVAL) {
-            Ok(Job::Apply(setup)) => rig.apply(setup.settings, setup.links),
+            Ok(Job::Apply(setup)) => {
+                rig.record_setup = setup.record;
+                rig.apply(setup.settings, setup.links);
+            }
+            Ok(Job::Do(Request::Record(armed))) => rig.record(armed),
             Ok(Job::Do(Request::Start(start))) => rig.control().start(start),
             Ok(Job::Do(Request::Stop)) => rig.control().stop(),
             Ok(Job::Do(Request::Input(name))) => rig.choose(Flow::Input, &name),

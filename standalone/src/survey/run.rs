@@ -55,7 +55,7 @@ fn length(frame: &Frame) -> f64 {
 }
 
 impl Run {
-    fn new(frame: &Frame, sample_rate: u32) -> Run {
+    pub fn new(frame: &Frame, sample_rate: u32) -> Run {
         let mut run = Run {
             first: *frame,
             last: *frame,
@@ -72,14 +72,19 @@ impl Run {
         run
     }
 
+    /// Takes `frame` if it belongs to this run and is on time to within `bits`, and says whether it did.
+    pub fn extend(&mut self, frame: &Frame, bits: f64) -> bool {
+        self.gap_before(frame, bits).map(|missing| self.push(frame, missing)).is_some()
+    }
+
     /// How many frames are missing before `frame`, if it belongs to this run.
-    fn gap_before(&self, frame: &Frame) -> Option<u64> {
+    fn gap_before(&self, frame: &Frame, bits: f64) -> Option<u64> {
         let gap = frame.start - self.last.end;
         // The mean length is the surer under noise, and the latest when the speed is changing.
         [self.frame_length(), (length(&self.last) + length(frame)) / 2.0].into_iter().find_map(|length| {
             let missing = (gap / length).round().max(0.0);
             let is_on_time =
-                (gap - missing * length).abs() < length / BITS_PER_FRAME * (1.0 + missing.min(1.0));
+                (gap - missing * length).abs() < bits * length / BITS_PER_FRAME * (1.0 + missing.min(1.0));
             let steps = (missing.min(MAX_MISSING) as i64 + 1) * frame.direction.sign();
             let counts_on = |rate| self.last.label.wrapping_add(steps, rate) == frame.label;
             let belongs = is_on_time
@@ -201,10 +206,8 @@ pub struct Runs {
 impl Runs {
     pub(super) fn add(&mut self, frame: &Frame, sample_rate: u32) {
         self.frames += 1;
-        if let Some(run) = &mut self.open
-            && let Some(missing) = run.gap_before(frame)
-        {
-            return run.push(frame, missing);
+        if self.open.as_mut().is_some_and(|run| run.extend(frame, 1.0)) {
+            return;
         }
         self.close();
         self.open = Some(Run::new(frame, sample_rate));

@@ -29,17 +29,30 @@ fn elements(stamp: &Stamp) -> [([&'static str; 2], String); 5] {
 /// Its size depends on the names alone, so a recording's stamp can be rewritten in place.
 pub fn new(stamp: &Stamp, tracks: &[&str]) -> Vec<u8> {
     let elements = elements(stamp);
-    let (rate, sample_rate, tracks) = (&elements[0].1, stamp.sample_rate, track_list(tracks));
+    let (rate, sample_rate) = (&elements[0].1, stamp.sample_rate);
     let user_bits = stamp.user_bits.map(|bits| format!("\t<UBITS>{bits}</UBITS>\n")).unwrap_or_default();
     let speed =
         elements.each_ref().map(|([_, name], value)| format!("\t\t<{name}>{value}</{name}>\n")).concat();
-    let mut body = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BWFXML>\n\t<IXML_VERSION>1.5</IXML_VERSION>\n\
-         {user_bits}\t<SPEED>\n\
+    let time = format!(
+        "{user_bits}\t<SPEED>\n\
          \t\t<MASTER_SPEED>{rate}</MASTER_SPEED>\n\
          \t\t<CURRENT_SPEED>{rate}</CURRENT_SPEED>\n\
          \t\t<FILE_SAMPLE_RATE>{sample_rate}</FILE_SAMPLE_RATE>\n\
-         {speed}\t</SPEED>\n{tracks}</BWFXML>\n"
+         {speed}\t</SPEED>\n"
+    );
+    document(&time, tracks)
+}
+
+/// A chunk of the same size for audio that has no time code, with a short `note` to say so.
+pub fn unstamped(note: &str, tracks: &[&str]) -> Vec<u8> {
+    document(&format!("\t<NOTE>{}</NOTE>\n", escape(note)), tracks)
+}
+
+fn document(elements: &str, tracks: &[&str]) -> Vec<u8> {
+    let tracks = track_list(tracks);
+    let mut body = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BWFXML>\n\t<IXML_VERSION>1.5</IXML_VERSION>\n\
+         {elements}{tracks}</BWFXML>\n"
     )
     .into_bytes();
     body.resize((NEW_SIZE + tracks.len()).next_multiple_of(2), b' ');

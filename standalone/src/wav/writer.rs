@@ -68,6 +68,14 @@ impl<W: Write + Seek> Writer<W> {
         Ok(())
     }
 
+    /// Passes over `samples` of each channel, which the file must already have room for.
+    pub fn skip(&mut self, samples: u64) -> io::Result<()> {
+        let bytes = samples * self.format.block_size() as u64;
+        self.out.seek_relative(bytes as i64)?;
+        self.data_size += bytes;
+        Ok(())
+    }
+
     /// The header comes first, as it needs no new room on a full disk.
     pub fn finish(mut self) -> io::Result<()> {
         self.update_header()?;
@@ -118,8 +126,7 @@ mod tests {
         let format = Format { sample_rate: 48_000, channels: 1, encoding: Encoding::I16 };
         let mut writer = Writer::new(&mut file, format, &[(b"note", b"odd".to_vec())]).unwrap();
         // A hole in the file stands in for 16 hours of audio.
-        writer.data_size = 2 * 48_000 * 3600 * 16;
-        writer.out.seek(SeekFrom::Current(writer.data_size as i64)).unwrap();
+        writer.skip(48_000 * 3600 * 16).unwrap();
         writer.write(&[0.5; 48_000]).unwrap();
         writer.finish().unwrap();
 

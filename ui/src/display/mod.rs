@@ -62,10 +62,11 @@ impl Desk<'_> {
     /// A small lamp for each thing that the panel is doing to the world.
     fn tallies(&self) -> Vec<(String, Ink)> {
         let (status, links) = (&self.shown.status, &self.setup.links);
-        let recorder = self.devices().map(|devices| &devices.recorder).filter(|recorder| recorder.armed);
-        let recording = recorder.map(|recorder| match recorder.take {
-            Some((_, seconds)) => (format!("REC {}:{:02}", seconds / 60, seconds % 60), Ink::Solid(RED)),
-            None => ("ARMED".to_owned(), Ink::Outline(AMBER)),
+        let recording = self.devices().map(|devices| &devices.recorder).and_then(|recorder| {
+            Some((
+                recorder.tally()?,
+                if recorder.take.is_some() { Ink::Solid(RED) } else { Ink::Outline(AMBER) },
+            ))
         });
         let is_linked = self.view().speed != 0.0 && self.shown.notes.link_fault.is_none() && !self.is_demo();
         let outputs = [

@@ -20,6 +20,7 @@ use biphase_dsp::engine::{Layout, Mode, Settings, Timing};
 pub use self::jack::{Patch, takes_over as is_jack};
 use super::ticker::Ticker;
 use crate::devices::Opened;
+use crate::record::Recorder;
 use callbacks::{Capture, Playback};
 use stream::Stream;
 
@@ -46,6 +47,7 @@ impl Streams {
     /// Starts an engine on the devices. `with_jack` asks for JACK's MIDI though they are not JACK's.
     pub fn start(
         control: &Control,
+        recorder: &Recorder,
         settings: Settings,
         devices: [Option<&Opened>; 2],
         with_jack: bool,
@@ -69,7 +71,8 @@ impl Streams {
         let mut layout = Layout::new(rates[0], channels[0]);
         (layout.output_rate, layout.outputs, layout.one_clock) =
             (rates[1], channels[1], on_jack == [true; 2]);
-        let (listener, sender, tap) = control.attach(layout, settings);
+        let (mut listener, sender, tap) = control.attach(layout, settings);
+        recorder.listen(&mut listener, rates[0]);
         let (mut listener, mut sender, epoch) = (Some(listener), Some((sender, tap)), control.epoch());
         let mut streams = Streams { on_jack, ..Streams::default() };
         if let Some(client) = client {

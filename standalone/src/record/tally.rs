@@ -1,0 +1,89 @@
+//! Where the recorder's threads tell the user what is happening.
+
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use biphase_control::{Control, RecordStatus};
+
+pub struct Tally {
+    control: Control,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// Its fault stays until the user next presses Record, so that no one misses it.
+    status: RecordStatus,
+    is_slow: bool,
+    has_lost_audio: bool,
+}
+
+const SLOW: &str = "the disk is too slow, and audio is waiting in memory. Stop whatever else uses it";
+
+impl Tally {
+    pub fn new(control: Control) -> Tally {
+        Tally { control, state: Mutex::default() }
+    }
+
+    pub fn status(&self) -> RecordStatus {
+        let state = self.state();
+        let mut status = state.status.clone();
+        if state.is_slow && !(state.has_lost_audio && status.fault.is_some()) {
+            status.fault = Some(SLOW.to_owned());
+        }
+        status
+    }
+
+    pub fn arm(&self, armed: bool) {
+        let status = &mut self.state().status;
+        status.fault.take_if(|_| armed && !status.armed);
+        status.armed = armed;
+    }
+
+    pub fn log(&self, kind: &'static str, text: String) {
+        self.control.log(kind, text);
+    }
+
+    pub fn fault(&self, kind: &'static str, text: String) {
+        if self.state().status.fault.replace(text.clone()).as_ref() != Some(&text) {
+            self.log(kind, text);
+        }
+    }
+
+    /// A fault by which audio that was to be recorded is not.
+    pub fn loss(&self, kind: &'static str, text: String) {
+        self.state().has_lost_audio = true;
+        self.fault(kind, text);
+    }
+
+    pub fn has_lost_audio(&self) -> bool {
+        self.state().has_lost_audio
+    }
+
+    pub fn set_slow(&self, is_slow: bool) {
+        if std::mem::replace(&mut self.state().is_slow, is_slow) != is_slow {
+            let (kind, text) =
+                if is_slow { ("disk-slow", SLOW) } else { ("disk-caught-up", "the disk has caught up") };
+            self.log(kind, text.to_owned());
+        }
+    }
+
+    pub fn writing(&self, path: &Path, seconds: u64) {
+        if self.state().status.take.replace((path.to_owned(), seconds)).is_none() {
+            self.log("take-begun", format!("recording {}", path.display()));
+        }
+    }
+
+    /// The take is over, and is in `path` if there was anything to keep.
+    pub fn closed(&self, path: Option<&Path>) {
+        self.state().status.take = None;
+        if let Some(path) = path {
+            self.state().status.last_file = Some(path.to_owned());
+            self.log("take-ended", format!("saved {}", path.display()));
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
