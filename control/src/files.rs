@@ -17,6 +17,13 @@ pub fn typed_path(text: &str) -> PathBuf {
     std::env::home_dir().unwrap_or_default().join(from_home)
 }
 
+/// A path as the panel shows it, which `typed_path` reads back.
+pub fn shown_path(path: &Path) -> String {
+    let inside_home =
+        std::env::home_dir().and_then(|home| Some(Path::new("~/").join(path.strip_prefix(home).ok()?)));
+    inside_home.as_deref().unwrap_or(path).display().to_string()
+}
+
 /// `path`, and then `name-2.ext`, `name-3.ext` and so on.
 pub fn numbered(path: &Path) -> impl Iterator<Item = PathBuf> {
     let with_number = |number| {

@@ -25,7 +25,7 @@ mod worker;
 pub use advice::Caution;
 pub use board::Notes;
 pub use channels::{Meters, Side, TypedChannel, check_channels, status_text};
-pub use files::{create_numbered, replace_file, typed_path, usual_folder};
+pub use files::{create_numbered, replace_file, shown_path, typed_path, usual_folder};
 pub use handle::{Control, Start};
 pub use links::{ArtNetAddress, Links, MidiPort, MidiPorts, Tap};
 pub use log::{Log, LogLine};

@@ -110,7 +110,10 @@ impl Status {
             _ => return self.incoming,
         };
         match settings.mode {
-            Mode::Jam => View { state: State::Jammed, speed: 1.0, ..view },
+            Mode::Jam => {
+                let drift_ppm = self.jam.map(|jam| jam.drift_ppm);
+                View { state: State::Jammed, speed: 1.0, drift_ppm, ..view }
+            }
             _ if matches!(view.state, State::Locked | State::Freewheel) => view,
             _ => self.incoming,
         }

@@ -109,8 +109,7 @@ fn a_wrong_bit_a_wrong_sync_pair_or_an_impossible_address_is_no_code() {
 #[test]
 fn the_waveform_has_the_timing_and_levels_of_the_standard() {
     // Ten times 13.5 MHz, to see the edges. The line's sync edge is 9.0 µs before its first sample.
-    let (mut luma, code) =
-        (vec![0.0; 7200], code("0:0:0:0", Rate::Fps30, 8, Flags::default(), Field::First));
+    let (mut luma, code) = (vec![0.0; 7200], code("0:0:0:0", Rate::Fps30, 8, Flags::default(), Field::First));
     code.draw(&mut luma);
     let micros = |at: Option<usize>| 9.0 + at.unwrap() as f32 / 135.0;
     let reaches = |share: f32| micros(luma.iter().position(|sample| *sample >= share * ONE));

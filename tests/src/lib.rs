@@ -2,6 +2,7 @@
 
 pub mod chase;
 pub mod clap;
+pub mod desktop;
 pub mod libltc;
 pub mod programs;
 pub mod servers;

@@ -12,7 +12,7 @@ use crate::programs::{Running, biphase, built, deinterleave, floats, run, wait_f
 /// The sample rate of both servers.
 pub const SAMPLE_RATE: u32 = 48_000;
 /// The channels of both servers, each way.
-pub const CHANNELS: usize = 4;
+pub const CHANNELS: usize = 8;
 
 /// MIDI messages, each with its sample.
 pub type Midi = Vec<(usize, Vec<u8>)>;
@@ -109,6 +109,16 @@ impl Jack {
         self.play(ffmpeg().args(["-f", "f32le", "-ar", &SAMPLE_RATE.to_string(), "-i"]).arg(raw), channel)
     }
 
+    /// Starts playing each of `channels` into the input of `biphase` with its number.
+    pub fn play_channels(&self, channels: &[Vec<f32>]) -> Running {
+        let (raw, wav) = (self.folder.path().join("all.raw"), self.folder.path().join("all.wav"));
+        let frames = (0..channels[0].len()).flat_map(|at| channels.iter().map(move |channel| channel[at]));
+        write_floats(&raw, &frames.collect::<Vec<_>>());
+        let format = format!("-f f32le -ar {SAMPLE_RATE} -ac {} -i", channels.len());
+        run(ffmpeg().args(format.split(' ')).arg(raw).args(["-c:a", "pcm_f32le"]).arg(&wav));
+        Running::quietly(self.tool("sndfile-jackplay").arg("--autoconnect=biphase:in_%d").arg(wav))
+    }
+
     fn play(&self, ffmpeg: &mut Command, channel: usize) -> Running {
         let wav = self.folder.path().join("play.wav");
         run(ffmpeg
@@ -137,7 +147,7 @@ fn ffmpeg() -> Command {
 fn sink(name: &str, format: &str, sample_rate: u32) -> String {
     format!(
         "sink_name={name} format={format} rate={sample_rate} channels={CHANNELS} \
-         channel_map=front-left,front-right,rear-left,rear-right norewinds=1"
+         channel_map=front-left,front-right,rear-left,rear-right,front-center,lfe,side-left,side-right norewinds=1"
     )
 }
 

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 
-use biphase_control::{create_numbered, typed_path, usual_folder};
+use biphase_control::{create_numbered, shown_path, typed_path, usual_folder};
 use egui::{Label, RichText, Ui};
 
 use crate::desk::Desk;
@@ -15,7 +15,7 @@ impl Desk<'_> {
         let typed = self
             .memory
             .fields
-            .show(ui, "Export folder", width, folder.display(), |text| Ok(typed_path(text)));
+            .show(ui, "Export folder", width, shown_path(folder), |text| Ok(typed_path(text)));
         self.memory.export_folder = typed.or(self.memory.export_folder.take());
     }
 
@@ -24,7 +24,7 @@ impl Desk<'_> {
         let wanted = self.memory.export_folder.get_or_insert_with(usual_folder).join(name);
         let saved = create_numbered(&wanted).and_then(|(file, path)| write(file).map(|()| path));
         self.memory.exported = Some(match saved {
-            Ok(path) => Ok(format!("Saved as {}", path.display())),
+            Ok(path) => Ok(format!("Saved as {}", shown_path(&path))),
             Err(error) => Err(format!("Cannot write {}: {error}. Choose another folder.", wanted.display())),
         });
     }

@@ -27,7 +27,7 @@ pub use theme::install_theme;
 pub use wrapper::{DeviceMenu, Devices, Request, Shown, Wrapper};
 
 /// The size of a new window, in points.
-pub const SIZE: [f32; 2] = [920.0, 540.0];
+pub const SIZE: [f32; 2] = [920.0, 580.0];
 /// The smallest window that has the controls. A smaller one is all display.
 pub const CONTROLS_SIZE: [f32; 2] = [840.0, 320.0];
 /// The smallest window.
@@ -35,7 +35,6 @@ pub const MIN_SIZE: [f32; 2] = [360.0, 140.0];
 /// The levels that can be sent, in dBFS.
 pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -90.0..=0.0;
 
-const PAGE_HEIGHT: f32 = 252.0;
 /// An open page leaves the display at least this.
 const LEAST_DISPLAY: f32 = 120.0;
 const SIDE: i8 = 12;
@@ -91,8 +90,9 @@ impl Desk<'_> {
                 .exact_size(height)
         };
         if let Some(page) = self.memory.page.filter(|page| page.applies(self)) {
-            let height =
-                PAGE_HEIGHT.min(ui.available_height() - tabs::HEIGHT - transport::HEIGHT - LEAST_DISPLAY);
+            let height = page
+                .height(self)
+                .min(ui.available_height() - tabs::HEIGHT - transport::HEIGHT - LEAST_DISPLAY);
             strip("page", theme::DRAWER, SIDE, height).show(ui, |ui| {
                 if self.memory.locked {
                     ui.disable();

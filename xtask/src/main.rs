@@ -15,7 +15,8 @@ cargo xtask run [ARGUMENTS]    build and start the app; the arguments go to biph
 cargo xtask test [ARGUMENTS]   run every test; the arguments go to cargo test
 cargo xtask bundle             build Biphase.vst3 and Biphase.clap in target/bundled
 cargo xtask measure WHAT       speed, snr or soak [HOURS]; see docs/performance.md
-cargo xtask setup              only install what run, test and bundle need";
+cargo xtask screenshots        picture every state in target/screenshots, and renew assets/
+cargo xtask setup              only install what these need";
 
 fn main() -> anyhow::Result<ExitCode> {
     let mut arguments = std::env::args_os().skip(1);
@@ -49,6 +50,7 @@ fn main() -> anyhow::Result<ExitCode> {
             run(cargo("build").args(["--release", "--bin", "biphase", "--example", "measure"]))?;
             run(Command::new(target()?.join("release/examples/measure")).args(arguments))?;
         }
+        "screenshots" => screenshots()?,
         "setup" => set_up_tests()?,
         "" | "help" | "-h" | "--help" => println!("{USAGE}"),
         other => {
@@ -57,6 +59,19 @@ fn main() -> anyhow::Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn screenshots() -> anyhow::Result<()> {
+    set_up_tests()?;
+    run(cargo("build").args(["--bin", "biphase", "--example", "screenshots"]))?;
+    let folder = target()?.join("screenshots");
+    run(Command::new(target()?.join("debug/examples/screenshots")).arg(&folder))?;
+    for name in
+        ["locked", "freewheel", "generate-output", "signal", "aes", "marks"].map(|name| format!("{name}.png"))
+    {
+        std::fs::copy(folder.join(&name), root().join("assets").join(&name))?;
+    }
+    Ok(())
 }
 
 fn set_up_tests() -> anyhow::Result<()> {

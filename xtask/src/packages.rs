@@ -19,13 +19,17 @@ pub const WINDOW: &[&str] =
 /// What the tests run against.
 pub const PEERS: &[&str] = &[
     "ffmpeg",
+    "imagemagick",
     "jackd2",
     "libasound2-plugins",
     "libltc11",
+    "openbox",
     "pulseaudio",
     "pulseaudio-utils",
     "python3-venv",
     "sndfile-tools",
+    "xdotool",
+    "xvfb",
 ];
 
 /// What `cargo xtask measure` runs against, and times programs with.

@@ -39,8 +39,10 @@ impl Desk<'_> {
         }
         let unit = (glass.width() / DESIGN_SIZE[0]).min(glass.height() / DESIGN_SIZE[1]).max(0.6);
         let (display, inner) = (Display { painter: &painter, unit }, glass.shrink2(vec2(24.0, 18.0) * unit));
-        let badge = Rect::from_min_size(inner.min, vec2(212.0, 42.0) * unit);
-        display.lamp(badge, word, 28.0, lamp);
+        // Digits are bound by the width, so spare height goes to the word, for the far side of the room.
+        let boost = (glass.height() / DESIGN_SIZE[1] / unit - 0.15).clamp(1.0, 1.4);
+        let badge = Rect::from_min_size(inner.min, vec2(212.0, 42.0) * unit * boost);
+        display.lamp(badge, word, 28.0 * boost, lamp);
         let right = display.tallies(badge.with_max_x(inner.right()), &self.tallies());
         if let Some((text, colour)) = notice {
             display.notice(
@@ -145,7 +147,7 @@ impl Display<'_> {
     fn notice(&self, room: Rect, text: String, colour: Color32) {
         let font = FontId::monospace(self.font(14.0).size.max(12.0));
         let mut job = egui::text::LayoutJob::simple(text, font, colour, room.width());
-        job.wrap.max_rows = 2;
+        job.wrap.max_rows = if room.height() > 50.0 * self.unit { 3 } else { 2 };
         let text = self.painter.layout_job(job);
         self.painter.galley(pos2(room.left(), room.center().y - text.size().y / 2.0), text, colour);
     }

@@ -34,6 +34,20 @@ impl Page {
         ["Input", "Output", "AES", "Signal", "Marks", "Record", "Log"][self as usize]
     }
 
+    /// No more than it needs, so that the digits stay large.
+    pub fn height(self, desk: &Desk) -> f32 {
+        let cautions = 32.0 * desk.cautions().len() as f32;
+        match self {
+            Page::Input => 140.0 + 32.0 * desk.wrapper.channels().0.div_ceil(8).min(4) as f32,
+            Page::Output if desk.mode() == Mode::Read => 132.0 + cautions,
+            Page::Output => 186.0 + cautions,
+            Page::Aes if desk.setup.settings.patch.is_none() => 104.0,
+            Page::Aes => 234.0 + cautions,
+            Page::Record => 160.0,
+            Page::Signal | Page::Marks | Page::Log => 212.0,
+        }
+    }
+
     pub fn applies(self, desk: &Desk) -> bool {
         match self {
             Page::Record => desk.is_app(),

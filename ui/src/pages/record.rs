@@ -1,6 +1,6 @@
 //! What the app records, and where to.
 
-use biphase_control::{RecordSetup, Side, Tracks, typed_path, usual_folder};
+use biphase_control::{RecordSetup, Side, Tracks, shown_path, typed_path, usual_folder};
 use egui::{DragValue, Label, RichText, Ui};
 
 use crate::desk::Desk;
@@ -15,9 +15,9 @@ impl Desk<'_> {
             row(ui, |ui| self.record_tracks(ui));
         });
         let text = match (&recorder.take, &recorder.last_file) {
-            (Some((path, _)), _) => format!("Writing {}", path.display()),
+            (Some((path, _)), _) => format!("Writing {}", shown_path(path)),
             (None, _) if recorder.armed => "Waiting for code.".to_owned(),
-            (None, Some(path)) => format!("Saved {}", path.display()),
+            (None, Some(path)) => format!("Saved {}", shown_path(path)),
             (None, None) => "Takes are Broadcast Wave files, stamped from the code.".to_owned(),
         };
         ui.add(Label::new(RichText::new(text).color(CAPTION)).truncate());
@@ -28,7 +28,7 @@ impl Desk<'_> {
         let folder = record.folder.clone().unwrap_or_else(usual_folder);
         let parse = |text: &str| Ok((!text.trim().is_empty()).then(|| typed_path(text)));
         if let Some(typed) = captioned(ui, "FOLDER", |ui| {
-            self.memory.fields.show(ui, "Record folder", 280.0, folder.display(), parse)
+            self.memory.fields.show(ui, "Record folder", 280.0, shown_path(&folder), parse)
         }) {
             record.folder = typed;
         }
