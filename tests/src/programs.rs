@@ -40,6 +40,13 @@ pub fn run(command: &mut Command) -> Output {
     output
 }
 
+/// What PyPI's `wavinfo` reads in a Broadcast Wave file.
+pub fn wavinfo(file: &Path) -> Value {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/peers/bwf_reader.py");
+    serde_json::from_slice(&run(Command::new(built("../peers/bin/python")).arg(script).arg(file)).stdout)
+        .unwrap()
+}
+
 fn missing(command: &Command, error: &std::io::Error) -> ! {
     panic!("cannot run {:?} ({error}); `cargo xtask test` installs it", command.get_program())
 }
@@ -73,6 +80,12 @@ impl Running {
             let _ = Command::new("sh").args(["-c", &format!("kill -INT {}", self.0.id())]).status();
         }
         self.wait()
+    }
+
+    /// Ends the program as `kill -9` does.
+    pub fn kill(&mut self) {
+        self.0.kill().unwrap();
+        self.0.wait().unwrap();
     }
 
     /// Waits for the program to end, and kills one that will not.

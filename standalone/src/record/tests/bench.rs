@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use biphase_control::{Control, RecordSetup};
-use biphase_dsp::engine::{self, Layout, Listener, Settings};
+use biphase_dsp::engine::{self, Layout, Listener, Remote, Settings};
 use biphase_dsp::ltc::{Flags, Generator};
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 use tempfile::TempDir;
@@ -42,6 +42,7 @@ pub struct Bench {
     pub tally: Arc<Tally>,
     control: Control,
     listener: Listener,
+    pub remote: Remote,
     pub settings: Settings,
     pub setup: RecordSetup,
     pub folder: TempDir,
@@ -60,7 +61,7 @@ impl Bench {
         let (queue, inbox) = queue::new(tally.clone());
         let (mut deck, disk) = (Deck::new(queue, tally.clone()), Disk::new(tally.clone()));
         deck.obey(Order::Apply(setup.clone(), Box::new(settings)));
-        let listener = listen(&mut deck, settings);
+        let (listener, remote) = listen(&mut deck, settings);
         let (now, timestamp_error, is_stalled) = Default::default();
         Bench {
             deck,
@@ -69,6 +70,7 @@ impl Bench {
             tally,
             control,
             listener,
+            remote,
             settings,
             setup,
             folder,
@@ -79,7 +81,7 @@ impl Bench {
     }
 
     pub fn rebuild_engine(&mut self) {
-        self.listener = listen(&mut self.deck, self.settings);
+        (self.listener, self.remote) = listen(&mut self.deck, self.settings);
     }
 
     pub fn arm(&mut self, armed: bool) {
@@ -147,10 +149,10 @@ impl Bench {
     }
 }
 
-fn listen(deck: &mut Deck, settings: Settings) -> Listener {
-    let mut listener = engine::new(Layout::new(HERTZ, 2), settings).0;
+fn listen(deck: &mut Deck, settings: Settings) -> (Listener, Remote) {
+    let (mut listener, _, remote) = engine::new(Layout::new(HERTZ, 2), settings);
     deck.obey(Order::Listen(Box::new(listener.tap(1)), HERTZ));
-    listener
+    (listener, remote)
 }
 
 pub struct Recorded {

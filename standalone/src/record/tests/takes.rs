@@ -1,9 +1,13 @@
 use std::path::PathBuf;
+use std::time::Duration;
 
 use biphase_control::Tracks;
 use biphase_dsp::aes::{Allocation, Patch, Subframe};
-use biphase_dsp::engine::Mode;
-use biphase_dsp::time::Rate;
+use biphase_dsp::engine::{Command, Mode, Source};
+use biphase_dsp::mtc::Message;
+use biphase_dsp::time::{Label, Rate};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use super::bench::{Bench, SECOND, code, position};
 
@@ -138,4 +142,58 @@ fn a_name_that_is_taken_is_left_alone() {
     assert_eq!(std::fs::read(taken).unwrap(), b"another's");
     assert!(bench.tally.status().last_file.unwrap().to_str().unwrap().ends_with("TC09-59-59-00-2.wav"));
     assert_eq!(bench.paths().len(), 2);
+}
+
+#[test]
+fn midi_time_code_that_jitters_makes_one_take_that_is_right_to_a_millisecond() {
+    let mut bench = Bench::new(|setup, settings| (setup.follow_code, settings.source) = (true, Source::Mtc));
+    bench.arm(true);
+    bench.rest(3 * SECOND);
+    let first = Label::parse("10:00:00:00", Rate::Fps25).unwrap();
+    for quarter in 0..600 {
+        bench.rest(SECOND / 100);
+        let label = first.wrapping_add(quarter as i64 / 8 * 2, Rate::Fps25);
+        let at = Duration::from_micros(2_999_000 + quarter * 10_000 + quarter * quarter * 7919 % 2000);
+        bench.remote.send(Command::Midi {
+            message: Message::quarter_frame(label, Rate::Fps25, quarter as usize),
+            at,
+        });
+    }
+    let [file] = bench.finish();
+    let truth = (36_000 - 3) * SECOND + file.span().start;
+    assert!(
+        file.time_reference.abs_diff(truth as u64) <= 48 && file.bext.contains("MIDI"),
+        "{}",
+        file.time_reference
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(6), ..ProptestConfig::default() })]
+
+    #[test]
+    fn noisy_drifting_code_at_any_rate_stamps_to_a_sample(
+        rate in prop::sample::select(Rate::ALL.to_vec()),
+        ppm in -100.0..100.0,
+        wait in 0..5 * SECOND,
+        follow_code: bool,
+        mut seed: u32,
+    ) {
+        let mut bench = Bench::new(|setup, settings| (setup.follow_code, settings.rate) = (follow_code, Some(rate)));
+        let speed = 1.0 + ppm * 1e-6;
+        let mut audio = code("23:58:57:00", rate.carrier(), speed, 4 * SECOND);
+        for sample in &mut audio {
+            seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            // 20 dB below the code.
+            *sample += seed as i32 as f32 / i32::MAX as f32 * 0.022;
+        }
+        bench.arm(true);
+        bench.rest(wait);
+        bench.play(&audio);
+        let [file] = bench.finish();
+        file.assert_stamp(position("23:58:57:00", rate.carrier()), wait, speed);
+        let (frames, seconds) = rate.ratio();
+        let has_rate = file.ixml.contains(&format!("<TIMECODE_RATE>{frames}/{seconds}<"));
+        prop_assert!(has_rate);
+    }
 }

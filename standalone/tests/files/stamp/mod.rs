@@ -8,9 +8,6 @@ mod recordings;
 mod safety;
 mod times;
 
-use std::process::Command;
-
-use biphase_tests::programs::{built, run};
 use serde_json::Value;
 
 use crate::support::{Folder, code};
@@ -45,9 +42,7 @@ impl Folder {
     }
 
     fn wavinfo(&self, name: &str) -> Value {
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/peers/bwf_reader.py");
-        let mut python = Command::new(built("../peers/bin/python"));
-        serde_json::from_slice(&run(python.args([script, name]).current_dir(&self.0)).stdout).unwrap()
+        biphase_tests::programs::wavinfo(&self.0.path().join(name))
     }
 
     /// Every file in the folder and below it, hidden or not.
