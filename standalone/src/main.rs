@@ -33,7 +33,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Read or send time code on an audio device
-    Live(live::Args),
+    Live(Box<live::Args>),
     /// List the audio hosts and their devices
     Devices(devices::Args),
     /// Read the time code in audio or video files
@@ -56,8 +56,8 @@ enum Outcome {
 }
 
 fn main() -> ExitCode {
-    let result = match Cli::parse().command.unwrap_or_else(|| Command::Live(live::Args::default())) {
-        Command::Live(args) => live::run(args),
+    let result = match Cli::parse().command.unwrap_or_else(|| Command::Live(Box::default())) {
+        Command::Live(args) => live::run(*args),
         Command::Devices(args) => devices::run(args),
         Command::Read(args) => read::run(args),
         Command::Write(args) => write::run(args),

@@ -167,7 +167,7 @@ fn what_cannot_be_recorded_is_refused_at_the_start() {
     let (jack, folder) = (Jack::start(), TempDir::new().unwrap());
     std::fs::write(folder.path().join("file"), "").unwrap();
     for (mut command, cause) in [
-        (jack.biphase("live --host jack --record takes --tracks 1,3A"), "has no channel 5"),
+        (jack.biphase("live --host jack --record takes --tracks 1,65"), "has no channel 65"),
         (jack.biphase("live --host jack --record file/takes"), "cannot record to"),
         (biphase("live --record takes"), "no audio input to record"),
     ] {

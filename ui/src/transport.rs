@@ -35,7 +35,11 @@ impl Desk<'_> {
                     let record =
                         |ui: &mut Ui| if armed { action(ui, "End take", RED) } else { key(ui, "Rec", false) };
                     let record = ui.add_enabled_ui(can_record && !self.memory.locked, record).inner;
-                    if record.on_hover_text("Record the input (Ctrl+R)").clicked() {
+                    let hint = match devices.input.channels {
+                        0 => "Open the input and record it (Ctrl+R). Code going out will break for a moment",
+                        _ => "Record the input (Ctrl+R)",
+                    };
+                    if record.on_hover_text(hint).clicked() {
                         self.record_or_stop();
                     }
                 }

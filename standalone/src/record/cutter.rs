@@ -46,6 +46,12 @@ struct Running {
     stamper: Stamper,
 }
 
+impl Running {
+    fn header(&self) -> Job {
+        Job::Header(Header { stamp: self.stamper.stamp(), silence: self.silence })
+    }
+}
+
 impl Cutter {
     pub fn new(channels: usize, sample_rate: u32) -> Cutter {
         let (reel, roll) = (Reel::new(channels, sample_rate), Roll::default());
@@ -174,7 +180,9 @@ impl Cutter {
     }
 
     fn send(&mut self, end: i64, desk: &mut Desk) {
+        let step = self.samples(STEP_SECONDS);
         let Some(take) = &mut self.take else { return };
+        let mut next_header = take.sent + 2 * step;
         for piece in self.reel.pieces(take.sent..end) {
             let (gap, length) = (piece.start - take.sent, piece.end() - piece.start);
             if gap > 0 {
@@ -183,8 +191,13 @@ impl Cutter {
             }
             take.sent = piece.end();
             take.silence += gap + if desk.queue.write(piece, self.sample_rate) { 0 } else { length };
+            // A long pre-roll takes time to write, and the header must keep up with it.
+            if take.sent > next_header {
+                next_header = take.sent + 2 * step;
+                desk.queue.send(take.header());
+            }
         }
-        desk.queue.send(Job::Header(Header { stamp: take.stamper.stamp(), silence: take.silence }));
+        desk.queue.send(take.header());
     }
 
     pub fn send_and_forget(&mut self, desk: &mut Desk) {

@@ -16,9 +16,9 @@ impl Desk<'_> {
         });
         let text = match (&recorder.take, &recorder.last_file) {
             (Some((path, _)), _) => format!("Writing {}", shown_path(path)),
-            (None, _) if recorder.armed => "Waiting for code.".to_owned(),
+            (None, _) if recorder.armed && recorder.fault.is_none() => "Waiting for code.".to_owned(),
             (None, Some(path)) => format!("Saved {}", shown_path(path)),
-            (None, None) => "Takes are Broadcast Wave files, stamped from the code.".to_owned(),
+            (None, None) => "Takes are Broadcast Wave files, stamped from incoming code.".to_owned(),
         };
         ui.add(Label::new(RichText::new(text).color(CAPTION)).truncate());
     }

@@ -127,4 +127,6 @@ fn a_take_becomes_rf64_while_it_runs() {
     file.read_exact(&mut id).unwrap();
     let samples = Chunks::walk(&mut file).unwrap().find(b"data").unwrap().claimed.unwrap() as usize / 6;
     assert!(&id == b"RF64" && (bench.now - SECOND / 2..bench.now).contains(&samples), "{samples}");
+    let read = biphase_tests::programs::wavinfo(&bench.paths()[0]);
+    assert_eq!([&read["samples"], &read["time_reference"]], [samples, 36_000 * SECOND]);
 }
