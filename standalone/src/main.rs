@@ -1,5 +1,10 @@
 //! The `biphase` command: reads and writes SMPTE time code, live and in files.
+#![cfg_attr(
+    not(test),
+    deny(clippy::print_stdout, clippy::print_stderr, reason = "they panic on a closed pipe")
+)]
 
+mod completions;
 mod devices;
 mod live;
 mod media;
@@ -13,17 +18,24 @@ mod vitc;
 mod wav;
 mod write;
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Reads and writes SMPTE time code (LTC), live and in files.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "With no command, biphase opens its window.\n\
-    Exit status: 0 done, 1 no time code found, 2 an error."
+    after_help = "\
+Examples:
+  biphase                               open the window
+  biphase live --demo --terminal        try it with no audio input
+  biphase read take.wav                 the time code in a file
+  biphase stamp card/ --output stamped  copies that an editor can sync
+  biphase write code.wav --rate 25 --start 01:00:00:00 --duration 10m
+
+Exit status: 0 done, 1 no time code found, 2 an error."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -44,6 +56,8 @@ enum Command {
     Stamp(stamp::Args),
     /// Read, write or check the time code in video pictures (VITC)
     Vitc(vitc::Args),
+    /// Print a script that completes these commands in a shell
+    Completions(completions::Args),
 }
 
 /// How a command ended, as its exit status.
@@ -63,16 +77,27 @@ fn main() -> ExitCode {
         Command::Write(args) => write::run(args),
         Command::Stamp(args) => stamp::run(args),
         Command::Vitc(args) => vitc::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
     };
     let outcome = match result {
         Ok(outcome) => outcome,
         Err(error) if is_closed_pipe(&error) => Outcome::Done,
         Err(error) => {
-            eprintln!("biphase: {error:#}");
+            note(&format!("{error:#}"));
             Outcome::Failed
         }
     };
     ExitCode::from(outcome as u8)
+}
+
+/// Tells the user something, off standard output.
+fn tell(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+/// Tells of a fault or a warning, which in a script's log needs the program's name.
+fn note(text: &str) {
+    tell(&format!("biphase: {text}"));
 }
 
 /// `biphase read --frames | head` is no error.

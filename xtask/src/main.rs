@@ -1,9 +1,14 @@
-//! Runs, tests and bundles Biphase, after installing what each needs.
+//! Runs, tests, installs and packages Biphase, after installing what each needs.
 //!
 //! It must build on a machine that has nothing but Rust, so it depends on no system library.
 
+mod archive;
+mod macos;
 mod packages;
 mod python;
+mod release;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -13,6 +18,10 @@ use anyhow::{Context, ensure};
 const USAGE: &str = "\
 cargo xtask run [ARGUMENTS]    build and start the app; the arguments go to biphase
 cargo xtask test [ARGUMENTS]   run every test; the arguments go to cargo test
+cargo xtask install [WHERE]    install the app and the plugins: for you, --system or --prefix FOLDER
+cargo xtask uninstall [WHERE]  remove them
+cargo xtask package            make an archive in target/dist that installs them without Rust;
+                               --universal on macOS, --asio on Windows
 cargo xtask bundle             build Biphase.vst3 and Biphase.clap in target/bundled
 cargo xtask measure WHAT       speed, snr or soak [HOURS]; see docs/performance.md
 cargo xtask screenshots        picture every state in target/screenshots, and renew assets/
@@ -29,9 +38,11 @@ fn main() -> anyhow::Result<ExitCode> {
             let mut app = Command::new(env!("CARGO"));
             app.args(["run", "--release", "--bin", "biphase", "--manifest-path"])
                 .arg(root().join("Cargo.toml"));
-            let status = app.arg("--").args(arguments).status()?;
-            return Ok(ExitCode::from(status.code().map_or(2, |code| code as u8)));
+            return hand_over(app.arg("--").args(arguments));
         }
+        "install" => return release::install(arguments.collect()),
+        "uninstall" => return release::uninstall(arguments.collect()),
+        "package" => release::package(arguments.collect())?,
         "test" => {
             set_up_tests()?;
             // The tests run the app and load the plugin, and `cargo test` builds neither.
@@ -41,9 +52,7 @@ fn main() -> anyhow::Result<ExitCode> {
         "bundle" => {
             packages::install(&[packages::BUILD])?;
             run(cargo("build").args(["--release", "--lib"]))?;
-            let target = target()?;
-            std::env::set_current_dir(root())?;
-            nice_plug_xtask::bundle(&target, "biphase-plugin", &["--release".to_owned()], false)?;
+            archive::bundle(&target()?)?;
         }
         "measure" => {
             packages::install(&[packages::BUILD, packages::MEASURE])?;
@@ -51,7 +60,10 @@ fn main() -> anyhow::Result<ExitCode> {
             run(Command::new(target()?.join("release/examples/measure")).args(arguments))?;
         }
         "screenshots" => screenshots()?,
-        "setup" => set_up_tests()?,
+        "setup" => {
+            set_up_tests()?;
+            packages::install(&[packages::MEASURE, packages::LINT])?;
+        }
         "" | "help" | "-h" | "--help" => println!("{USAGE}"),
         other => {
             eprintln!("There is no task \"{other}\".\n\n{USAGE}");
@@ -92,7 +104,15 @@ fn target() -> anyhow::Result<PathBuf> {
 fn cargo(subcommand: &str) -> Command {
     let mut command = Command::new(env!("CARGO"));
     command.current_dir(root()).args([subcommand, "--workspace"]);
+    // Windows cannot replace this program while it runs.
+    command.args(cfg!(windows).then_some("--exclude=xtask"));
     command
+}
+
+/// Runs a program that speaks for itself, and passes on its exit status.
+fn hand_over(command: &mut Command) -> anyhow::Result<ExitCode> {
+    let status = command.status().with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    Ok(ExitCode::from(status.code().map_or(2, |code| code as u8)))
 }
 
 fn run(command: &mut Command) -> anyhow::Result<()> {

@@ -1,5 +1,6 @@
 //! System packages, by their Debian and Ubuntu names.
 
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::Context;
@@ -18,6 +19,7 @@ pub const WINDOW: &[&str] =
 
 /// What the tests run against.
 pub const PEERS: &[&str] = &[
+    "desktop-file-utils",
     "ffmpeg",
     "imagemagick",
     "jackd2",
@@ -34,6 +36,9 @@ pub const PEERS: &[&str] = &[
 
 /// What `cargo xtask measure` runs against, and times programs with.
 pub const MEASURE: &[&str] = &["libltc11", "time"];
+
+/// What `.ci/run` lints itself with.
+pub const LINT: &[&str] = &["shellcheck"];
 
 /// Ubuntu and newer Debian keep `jack_lsp` and `jack_rec` here; older Debian has them in `jackd2`.
 const JACK_TOOLS: &str = "jack-example-tools";
@@ -57,7 +62,7 @@ pub fn install(groups: &[&[&str]]) -> anyhow::Result<()> {
     if !missing.is_empty() {
         apt_install(&missing)?;
     }
-    if wanted.contains(&"jackd2") && !std::path::Path::new("/usr/bin/jack_rec").exists() {
+    if wanted.contains(&"jackd2") && !Path::new("/usr/bin/jack_rec").exists() {
         apt_install(&[JACK_TOOLS.to_owned()])?;
     }
     Ok(())
@@ -81,10 +86,19 @@ fn apt_install(names: &[String]) -> anyhow::Result<()> {
 }
 
 fn apt_get() -> Command {
-    let is_root = output(Command::new("id").arg("-u")).is_some_and(|id| id.trim() == "0");
-    let mut command = Command::new(if is_root { "env" } else { "sudo" });
+    let mut command = as_root("env".as_ref());
     // Standard output is kept for what `cargo xtask run` prints.
     command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-q"]).stdout(std::io::stderr());
+    command
+}
+
+/// `program`, through `sudo` unless this is root.
+pub fn as_root(program: &Path) -> Command {
+    if output(Command::new("id").arg("-u")).is_some_and(|id| id.trim() == "0") {
+        return Command::new(program);
+    }
+    let mut command = Command::new("sudo");
+    command.arg(program);
     command
 }
 

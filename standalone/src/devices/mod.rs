@@ -13,6 +13,10 @@ pub use lookup::{find, list, preferred};
 use crate::Outcome;
 
 #[derive(clap::Args, Default)]
+#[command(after_help = "\
+Examples:
+  biphase devices              every input and output, by the names that `biphase live` takes
+  biphase devices --host jack  only those of one host")]
 pub struct Args {
     /// List only this host: jack, alsa, pulseaudio, ...
     #[arg(long, value_parser = parse_host)]

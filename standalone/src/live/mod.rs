@@ -12,7 +12,6 @@ mod terminal;
 mod ticker;
 mod window;
 
-use std::io::Write;
 use std::time::{Duration, Instant};
 
 use biphase_control::{Control, Start};
@@ -21,7 +20,7 @@ use crossbeam_channel::Receiver;
 
 pub use args::Args;
 
-use crate::Outcome;
+use crate::{Outcome, note};
 use rig::Rig;
 
 pub fn run(args: Args) -> anyhow::Result<Outcome> {
@@ -48,11 +47,6 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
         }
     }
     headless::run(&mut rig, &mut ending, args.json)
-}
-
-/// Tells the user something, off standard output.
-fn note(text: &str) {
-    let _ = writeln!(std::io::stderr(), "biphase: {text}");
 }
 
 /// What ends a run: a signal, or the time that `--seconds` gives.

@@ -61,8 +61,11 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
         control.keep_marks_in(&folder.join("biphase").join("marks.json"));
     }
     let window = Window { panel: Panel::default(), control, setup, placed: (false, false), shared, jobs };
-    let viewport =
-        ViewportBuilder::default().with_app_id("biphase").with_inner_size(SIZE).with_min_inner_size(MIN_SIZE);
+    let viewport = ViewportBuilder::default()
+        .with_app_id("biphase")
+        .with_icon(icon())
+        .with_inner_size(SIZE)
+        .with_min_inner_size(MIN_SIZE);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     let create: eframe::AppCreator = Box::new(|creation| {
         let context = shared.context.get_or_init(|| creation.egui_ctx.clone()).clone();
@@ -77,6 +80,10 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
             |error: eframe::Error| error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
         eframe::run_native("Biphase", options, create).map_err(cause)
     })
+}
+
+fn icon() -> egui::IconData {
+    eframe::icon_data::from_png_bytes(include_bytes!("../../../assets/icon.png")).unwrap_or_default()
 }
 
 /// Runs until the window, which holds the other end of `jobs`, is dropped.

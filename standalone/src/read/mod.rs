@@ -135,7 +135,7 @@ impl Job {
     /// Prints what there is to say of a file that has been read. Only a failure to print is an error.
     fn report(&self, index: usize, survey: Result<Survey>, out: &mut impl Write) -> Result<Outcome> {
         let path = &self.args.files[index];
-        let tell = |message: &str| writeln!(io::stderr(), "biphase: {}: {message}", path.display());
+        let tell = |message: &str| crate::note(&format!("{}: {message}", path.display()));
         self.bar.suspend(|| {
             if self.args.json {
                 writeln!(out, "{}", json::report(path, &survey))?;
@@ -152,15 +152,15 @@ impl Job {
                 Ok(survey) => survey,
                 Err(error) if crate::is_closed_pipe(&error) => return Err(error),
                 Err(error) => {
-                    tell(&format!("{error:#}"))?;
+                    tell(&format!("{error:#}"));
                     return Ok(Outcome::Failed);
                 }
             };
-            survey.warnings.iter().try_for_each(|warning| tell(&format!("warning: {warning}")))?;
+            survey.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
             if survey.runs.count > 0 {
                 return Ok(Outcome::Done);
             }
-            tell(&summary::no_code(&survey))?;
+            tell(&summary::no_code(&survey));
             Ok(Outcome::NoCode)
         })
     }

@@ -80,7 +80,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     let master = master.transpose()?;
     if let (Some(path), Some(None)) = (&args.from, &master) {
         bar.finish_and_clear();
-        eprintln!("biphase: --from {}: no time code found; name the track that has it", path.display());
+        crate::note(&format!("--from {}: no time code found; name the track that has it", path.display()));
         return Ok(Outcome::NoCode);
     }
     let master = master.flatten();

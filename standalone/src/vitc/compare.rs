@@ -139,19 +139,22 @@ pub fn run(args: Args) -> Result<Outcome> {
     while comparison.fields.next()?.is_some() {}
 
     let Comparison { fields, compared, differing, other_count, .. } = comparison;
-    survey.warnings.iter().for_each(|warning| eprintln!("biphase: {}: warning: {warning}", audio.display()));
+    survey
+        .warnings
+        .iter()
+        .for_each(|warning| crate::note(&format!("{}: warning: {warning}", audio.display())));
     let has_vitc = fields.conclude();
     if let Some(rate) = other_count {
         fields.stream.warn(&format!("the LTC counts as {rate} and the VITC does not, so they drift apart"));
     }
     if survey.runs.count == 0 {
-        eprintln!("biphase: {}: no LTC found", name());
+        crate::note(&format!("{}: no LTC found", name()));
     } else if has_vitc {
         let (no_vitc, no_ltc) = (fields.stream.count - fields.with_code, fields.with_code - compared);
         let agreeing = compared - differing;
-        eprintln!(
+        crate::tell(&format!(
             "{agreeing} pictures agree and {differing} differ; {no_vitc} have no VITC, and {no_ltc} more no LTC"
-        );
+        ));
     }
     Ok(if compared > 0 { Outcome::Done } else { Outcome::NoCode })
 }

@@ -215,7 +215,7 @@ impl Fields {
                 }
                 _ => "",
             };
-            eprintln!("biphase: {name}: no VITC found in {count} pictures{hint}");
+            crate::note(&format!("{name}: no VITC found in {count} pictures{hint}"));
         }
         self.with_code > 0
     }

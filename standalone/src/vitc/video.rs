@@ -78,7 +78,7 @@ impl Stream {
     }
 
     pub fn warn(&self, warning: &str) {
-        self.bar.suspend(|| eprintln!("biphase: {}: warning: {warning}", self.name));
+        self.bar.suspend(|| crate::note(&format!("{}: warning: {warning}", self.name)));
     }
 
     pub fn warn_of_damage(&self) {

@@ -134,7 +134,7 @@ pub fn run(args: Args) -> Result<Outcome> {
         _ => format!("on lines {lines}"),
     };
     // Standard output may be the video.
-    eprintln!("{count} pictures, {first} to {last} at {rate}, {place}");
+    crate::tell(&format!("{count} pictures, {first} to {last} at {rate}, {place}"));
     Ok(Outcome::Done)
 }
 

@@ -1,0 +1,82 @@
+//! Replaces files by renaming, so that a running app or a loaded plugin keeps the file that it has.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use tempfile::{NamedTempFile, TempPath};
+
+/// New files under hidden names. Until it is committed, the old ones are as they were.
+#[derive(Default)]
+pub struct Replacement(Vec<(TempPath, PathBuf)>);
+
+impl Replacement {
+    /// Takes a file, or all that is in a folder.
+    pub fn copy(&mut self, from: &Path, to: &Path) -> Result<()> {
+        let unreadable = || format!("cannot read {}", from.display());
+        if from.is_dir() {
+            for entry in from.read_dir().with_context(unreadable)? {
+                let entry = entry?;
+                self.copy(&entry.path(), &to.join(entry.file_name()))?;
+            }
+            return Ok(());
+        }
+        let file = File::open(from).with_context(unreadable)?;
+        self.write(&file, to, is_program(&file))
+    }
+
+    pub fn write(&mut self, mut contents: impl Read, to: &Path, is_program: bool) -> Result<()> {
+        let folder = to.parent().unwrap_or(to);
+        let mut draft = || -> io::Result<TempPath> {
+            std::fs::create_dir_all(folder)?;
+            let mut file = NamedTempFile::with_prefix_in(".biphase-", folder)?;
+            io::copy(&mut contents, file.as_file_mut())?;
+            open_to_all(file.as_file(), is_program)?;
+            file.as_file().sync_all()?;
+            Ok(file.into_temp_path())
+        };
+        let draft = draft()
+            .with_context(|| format!("nothing was installed: cannot write in {}", folder.display()))?;
+        self.0.push((draft, to.to_owned()));
+        Ok(())
+    }
+
+    pub fn commit(self) -> Result<()> {
+        for (draft, place) in self.0 {
+            // Windows will rename a file that is in use, but not replace or remove it.
+            let aside = place.with_added_extension("old");
+            let is_aside = cfg!(windows) && std::fs::rename(&place, &aside).is_ok();
+            if let Err(refused) = draft.persist(&place) {
+                if is_aside {
+                    let _ = std::fs::rename(&aside, &place);
+                }
+                return Err(refused.error).with_context(|| format!("cannot replace {}", place.display()));
+            }
+            if is_aside {
+                let _ = std::fs::remove_file(aside);
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(unix)]
+fn is_program(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| std::os::unix::fs::MetadataExt::mode(&metadata) & 0o100 != 0)
+}
+
+#[cfg(unix)]
+fn open_to_all(file: &File, is_program: bool) -> io::Result<()> {
+    file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(if is_program { 0o755 } else { 0o644 }))
+}
+
+#[cfg(not(unix))]
+fn is_program(_: &File) -> bool {
+    false
+}
+
+#[cfg(not(unix))]
+fn open_to_all(_: &File, _: bool) -> io::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! Lays out what an archive holds, and packs it.
+
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::{macos, root, run};
+
+/// The file names of the app, the installer and the plugin, as cargo leaves them.
+pub fn built_files() -> [String; 3] {
+    let program = |name| format!("{name}{EXE_SUFFIX}");
+    [program("biphase"), program("biphase-installer"), format!("{DLL_PREFIX}biphase_plugin{DLL_SUFFIX}")]
+}
+
+/// Makes `folder` anew from the files in `built`. Its `install` program knows this layout.
+pub fn lay_out(built: &Path, folder: &Path) -> Result<()> {
+    if folder.exists() {
+        fs::remove_dir_all(folder)?;
+    }
+    let [app, installer, plugin] = built_files();
+    copy(&built.join(&app), &folder.join(&app))?;
+    copy(&built.join(installer), &installer_in(folder))?;
+
+    // The bundler works only inside a target folder, and the real one's bundles are to stay.
+    let scratch = folder.join("target");
+    copy(&built.join(&plugin), &scratch.join("release").join(&plugin))?;
+    bundle(&scratch)?;
+    for name in ["Biphase.vst3", "Biphase.clap"] {
+        fs::rename(scratch.join("bundled").join(name), folder.join(name))?;
+    }
+    fs::remove_dir_all(scratch)?;
+
+    for name in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "assets"] {
+        copy(&root().join(name), &folder.join(name))?;
+    }
+    fs::create_dir(folder.join("completions"))?;
+    for shell in ["bash", "zsh", "fish"] {
+        let script = fs::File::create(folder.join("completions").join(shell))?;
+        run(Command::new(built.join(&app)).args(["completions", shell]).stdout(script))?;
+    }
+    if cfg!(target_os = "macos") {
+        macos::make_app(&folder.join(app), &folder.join("Biphase.app"))?;
+    }
+    Ok(())
+}
+
+pub fn installer_in(folder: &Path) -> PathBuf {
+    folder.join(format!("install{EXE_SUFFIX}"))
+}
+
+/// Wraps the plugin in `target/release` as VST3 and CLAP, in `target/bundled`.
+pub fn bundle(target: &Path) -> Result<()> {
+    // The bundler reads bundler.toml from the current folder.
+    std::env::set_current_dir(root())?;
+    nice_plug_xtask::bundle(target, "biphase-plugin", &["--release".to_owned()], false)
+}
+
+/// Packs `folder` in a file beside it. Windows has a `tar` that writes zip files.
+pub fn pack(folder: &Path) -> Result<PathBuf> {
+    let archive = folder.with_added_extension(if cfg!(windows) { "zip" } else { "tar.gz" });
+    // Git's tar, which may come first on the PATH, has no zip.
+    let system = std::env::var_os("SystemRoot").filter(|_| cfg!(windows));
+    let mut tar = Command::new(system.map_or("tar".into(), |system| Path::new(&system).join("System32/tar")));
+    tar.current_dir(folder.with_file_name("")).arg("-caf");
+    run(tar.args([&archive, folder].into_iter().filter_map(Path::file_name)))?;
+    Ok(archive)
+}
+
+/// Copies a file, or a folder with all that is in it.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    if from.is_dir() {
+        return from.read_dir()?.try_for_each(|entry| {
+            let name = entry?.file_name();
+            copy(&from.join(&name), &to.join(&name))
+        });
+    }
+    fs::create_dir_all(to.with_file_name(""))?;
+    fs::copy(from, to).map(drop).with_context(|| format!("cannot copy {}", from.display()))
+}
