@@ -30,3 +30,7 @@ pub mod mtc;
 pub mod time;
 mod vector;
 pub mod vitc;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
