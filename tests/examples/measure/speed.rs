@@ -130,15 +130,8 @@ fn race(ours: &mut dyn FnMut(), theirs: &mut dyn FnMut()) -> [f64; 2] {
     (0..ROUNDS).fold([f64::MAX; 2], |best, _| [best[0].min(timed(ours)), best[1].min(timed(theirs))])
 }
 
-#[allow(unsafe_code, reason = "the standard library has no thread CPU clock")]
 fn timed(work: &mut dyn FnMut()) -> f64 {
-    let now = || {
-        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: `time` is a valid place for the result.
-        assert_eq!(unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) }, 0);
-        time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
-    };
-    let start = now();
+    let start = cpu_time::ThreadTime::now();
     work();
-    now() - start
+    start.elapsed().as_secs_f64()
 }
