@@ -73,6 +73,7 @@ impl NiceEguiApp for PanelEditor {
             self.params.edit(&host.param_setter(), &old.settings, &new.settings);
         }
         // The space bar belongs to the host's transport, except while something is being typed.
+        // On X11 this has no effect: baseview passes no key on.
         let shortcuts =
             || KeyCapture::CaptureKeys(PLAIN_KEYS.map(|key| Key::Character(key.to_owned())).into());
         frame.set_key_capture(if ui.ctx().text_edit_focused() {

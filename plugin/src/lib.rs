@@ -80,14 +80,16 @@ impl Plugin for Biphase {
         &mut self,
         io: &AudioIOLayout,
         buffer: &BufferConfig,
-        _: &mut impl ActivateContext<Self>,
+        host: &mut impl ActivateContext<Self>,
     ) -> bool {
         let channels = io.main_input_channels.map_or(0, |channels| channels.get() as usize);
         self.channels.store(channels, Ordering::Relaxed);
         let settings = self.params.settings();
         let (listener, sender, tap) =
             self.control.attach(Layout::new(buffer.sample_rate.round() as u32, channels), settings);
-        let is_live = buffer.process_mode != ProcessMode::Offline;
+        // In VST3, nice-plug 0.4 gives the mode of the set-up before this one, so playing after a
+        // bounce would count as offline. There the tap tells a bounce by its speed.
+        let is_live = host.plugin_api() == PluginApi::Vst3 || buffer.process_mode != ProcessMode::Offline;
         self.params.links.set_live(is_live);
         self.engine = Some(Engine { tap: is_live.then_some(tap), listener, sender, settings });
         true

@@ -8,6 +8,7 @@ use biphase_control::{Control, DisplaySetup, MAX_TRIM_MS, TypedChannel};
 use biphase_dsp::engine::Settings;
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 use biphase_ui::LEVELS_DB;
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use crate::choices::{FormatChoice, ModeChoice, RateChoice};
@@ -22,6 +23,8 @@ pub const MAX_CHANNEL: i32 = 64;
 const FOR_EVER: f32 = 3600.0;
 /// A day of time code at the slowest rates.
 const MAX_OFFSET_SECONDS: i32 = 86_487;
+/// How the ids of the menu parameters begin.
+const MENUS: [&str; 6] = ["mode", "rate", "user_format", "aes_inputs", "aes_allocation", "aes_mode_"];
 
 #[derive(Params)]
 pub struct BiphaseParams {
@@ -135,7 +138,7 @@ impl BiphaseParams {
         let [hours, minutes, seconds, frames] = self.start().map(|field| within_range(field) as u8);
         // Every label exists at 60. The engine takes the nearest at the rate that it sends.
         settings.start = Label::new(hours, minutes, seconds, frames, Rate::Fps60).unwrap_or_default();
-        settings.level_db = self.level.value();
+        settings.level_db = within_range(&self.level);
         settings.free_run = self.free_run.value();
         settings.mute_code = self.mute_code.value();
         settings.user_bits =
@@ -183,10 +186,18 @@ impl BiphaseParams {
     }
 }
 
-/// Brings saved state up to this version. There has been only one so far.
+/// Brings saved state up to this version, of which there has been only one, and drops what is unsafe.
 pub fn upgrade(state: &mut PluginState) {
     // Left in, the old number would be loaded and then saved with state in the new form.
     state.fields.remove("state_version");
+    state.params.retain(|id, value| match *value {
+        // nice-plug takes a number for a menu, which is saved by name, and panics at the next save.
+        // A number far outside every range overflows its arithmetic.
+        ParamValue::I32(number) => {
+            number.unsigned_abs() < 1 << 30 && !MENUS.iter().any(|menu| id.starts_with(menu))
+        }
+        _ => true,
+    });
 }
 
 /// nice-plug loads saved values unchecked, and damaged state must not reach the engine.

@@ -3,6 +3,7 @@
 use std::ffi::CString;
 use std::path::PathBuf;
 
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
@@ -12,9 +13,6 @@ use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
 
 use crate::programs::built;
-
-/// The left and right channels.
-pub type Stereo = [Vec<f32>; 2];
 
 /// The plugin's library: a debug build, which aborts if it allocates on the audio thread.
 pub fn library() -> PathBuf {
@@ -28,6 +26,8 @@ pub struct Host {
     sample_rate: u32,
     /// Events for the next block.
     events: EventBuffer,
+    /// Whether blocks come with a transport.
+    pub has_transport: bool,
 }
 
 impl Host {
@@ -41,9 +41,25 @@ impl Host {
             PluginInstance::<()>::new(|_| (), |_| (), &entry, c"org.biphase.biphase", &info).unwrap();
         let plugin = instance.plugin_handle();
         plugin.get_extension::<PluginRender>().unwrap().set(&plugin, RenderMode::Offline).unwrap();
-        let mut host = Host { processor: None, instance, sample_rate, events: EventBuffer::new() };
+        let mut host =
+            Host { processor: None, instance, sample_rate, events: EventBuffer::new(), has_transport: true };
         host.restart(sample_rate);
         host
+    }
+
+    /// Starts the plugin again, in its layout with `channels` in and out.
+    pub fn choose_layout(&mut self, channels: u32) {
+        self.stop();
+        let plugin = self.instance.plugin_handle();
+        let layouts = plugin.get_extension::<PluginAudioPortsConfig>().unwrap();
+        let id = (0..layouts.count(&plugin)).find_map(|index| {
+            let mut buffer = AudioPortsConfigBuffer::new();
+            let layout = layouts.get(&plugin, index, &mut buffer)?;
+            let widths = [layout.main_input?.channel_count, layout.main_output?.channel_count];
+            (widths == [channels; 2]).then_some(layout.id)
+        });
+        layouts.select(&plugin, id.unwrap_or_else(|| panic!("no layout has {channels} channels"))).unwrap();
+        self.restart(self.sample_rate);
     }
 
     /// Starts the plugin again, as for playing in real time.
@@ -110,15 +126,21 @@ impl Host {
     }
 
     /// Processes `input` in blocks that take turns at `sizes`, playing `from` a sample or stopped.
-    pub fn process(&mut self, input: &Stereo, sizes: &[usize], from: Option<i64>) -> Stereo {
+    pub fn process<const N: usize>(
+        &mut self,
+        input: &[Vec<f32>; N],
+        sizes: &[usize],
+        from: Option<i64>,
+    ) -> [Vec<f32>; N] {
         let (mut input, length) = (input.clone(), input[0].len());
-        let mut output = [vec![f32::NAN; length], vec![f32::NAN; length]];
+        let mut output: [Vec<f32>; N] = std::array::from_fn(|_| vec![f32::NAN; length]);
         let (mut in_ports, mut out_ports) =
-            (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+            (AudioPorts::with_capacity(N, 1), AudioPorts::with_capacity(N, 1));
         let (mut done, mut sizes) = (0, sizes.iter().cycle());
         while done < length {
             let block = done..length.min(done + sizes.next().unwrap());
-            let transport = self.transport(0, from.map(|from| from + done as i64));
+            let transport =
+                self.has_transport.then(|| self.transport(0, from.map(|from| from + done as i64)));
             let ins = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
             let ins = [AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(ins) }];
             let outs = output.iter_mut().map(|channel| &mut channel[block.clone()]);
@@ -126,7 +148,7 @@ impl Host {
             let (ins, mut outs) = (in_ports.with_input_buffers(ins), out_ports.with_output_buffers(outs));
             let (processor, events) = (self.processor.as_mut().unwrap(), self.events.as_input());
             processor
-                .process(&ins, &mut outs, &events, &mut OutputEvents::void(), None, Some(&transport))
+                .process(&ins, &mut outs, &events, &mut OutputEvents::void(), None, transport.as_ref())
                 .unwrap();
             self.events.clear();
             done = block.end;
