@@ -53,9 +53,11 @@ pub fn installer_in(folder: &Path) -> PathBuf {
 
 /// Wraps the plugin in `target/release` as VST3 and CLAP, in `target/bundled`.
 pub fn bundle(target: &Path) -> Result<()> {
-    // The bundler reads bundler.toml from the current folder.
+    // The bundler reads bundler.toml from the current folder, and the user's paths count from their own.
+    let users = std::env::current_dir()?;
     std::env::set_current_dir(root())?;
-    nice_plug_xtask::bundle(target, "biphase-plugin", &["--release".to_owned()], false)
+    nice_plug_xtask::bundle(target, "biphase-plugin", &["--release".to_owned()], false)?;
+    Ok(std::env::set_current_dir(users)?)
 }
 
 /// Packs `folder` in a file beside it. Windows has a `tar` that writes zip files.
