@@ -16,12 +16,15 @@ use nice_plug_egui::{
 };
 
 use crate::params::BiphaseParams;
+use crate::poller;
 
 pub struct PanelEditor {
     params: Arc<BiphaseParams>,
     control: Control,
     channels: Arc<AtomicUsize>,
     panel: Panel,
+    /// Whether something that is saved, and is no parameter, has changed and the host not been told.
+    is_untold: bool,
 }
 
 pub fn create(
@@ -36,8 +39,10 @@ pub fn create(
     nice_plug_egui::create_egui_editor(
         EguiEditorState::from_size(LogicalSize::<f32>::from(SIZE), 1.0),
         repaint,
-        EguiNiceSettings { title: "Biphase".to_owned(), ..Default::default() }.with_resize_hint(resizing),
-        PanelEditor { params, control, channels, panel: Panel::default() },
+        EguiNiceSettings { title: "Biphase".to_owned(), ..Default::default() }
+            .with_resize_hint(resizing)
+            .with_repaint_poll_interval(poller::NEVER),
+        PanelEditor { params, control, channels, panel: Panel::default(), is_untold: false },
     )
 }
 
@@ -51,6 +56,8 @@ impl NiceEguiApp for PanelEditor {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        poller::keep_polling(ui.ctx(), frame);
+        let (marks, is_typing) = (self.control.marks(), ui.ctx().text_edit_focused());
         let (settings, links) = (self.params.settings(), self.params.links.get());
         let old = Setup {
             settings,
@@ -63,6 +70,8 @@ impl NiceEguiApp for PanelEditor {
         for request in self.panel.show(ui, &Shown::of(&self.control), &mut new, wrapper) {
             request.serve(&self.control);
         }
+        self.is_untold |=
+            new.links != old.links || new.display != old.display || marks != self.control.marks();
         if new.links != old.links {
             self.params.links.set(new.links);
         }
@@ -71,6 +80,10 @@ impl NiceEguiApp for PanelEditor {
         }
         if let Some(host) = ui.data(|data| data.get_temp::<GuiContext>(Id::NULL)) {
             self.params.edit(&host.param_setter(), &old.settings, &new.settings);
+            // A step in the host's undo history for each letter of a note would bury the rest.
+            if !is_typing && std::mem::take(&mut self.is_untold) {
+                self.params.touch(&host.param_setter());
+            }
         }
         // The space bar belongs to the host's transport, except while something is being typed.
         // On X11 this has no effect: baseview passes no key on.

@@ -6,6 +6,7 @@ mod links;
 mod marks;
 mod params;
 mod patch;
+mod poller;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

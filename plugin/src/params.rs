@@ -1,4 +1,4 @@
-//! Every setting but the links is a parameter, so the host saves it, undoes it and knows when it has changed.
+//! Every setting of the engine is a parameter, so the host saves it, undoes it and knows when it has changed.
 
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -179,6 +179,11 @@ impl BiphaseParams {
         change(host, &self.offset_seconds, both.map(|s| Some(s.offset.seconds() as i32)));
         change(host, &self.offset_ms, both.map(|s| Some((s.offset.seconds().fract() * 1e3) as f32)));
         change(host, &self.trim_ms, both.map(|s| Some((s.trim.seconds() * 1e3) as f32)));
+    }
+
+    /// Sets a parameter to the value that it has: nice-plug has no other way to say that a project needs saving.
+    pub fn touch(&self, host: &ParamSetter) {
+        change(host, &self.pass_user_bits, [None, Some(self.pass_user_bits.unmodulated_plain_value())]);
     }
 
     fn start(&self) -> [&IntParam; 4] {

@@ -1,6 +1,7 @@
 """Hosts the VST3 in DawDreamer, and bounces a stereo file through it."""
 
 import argparse
+import os
 
 import dawdreamer
 import numpy as np
@@ -25,6 +26,7 @@ def main() -> None:
     parser.add_argument("--set", nargs=2, action="append", default=[], metavar=("NAME", "TEXT"))
     parser.add_argument("--load", help="state to load first")
     parser.add_argument("--save", help="where to save the state afterwards")
+    parser.add_argument("--edit", type=int, default=0, help="how many times to open the editor")
     args = parser.parse_args()
 
     engine = dawdreamer.RenderEngine(args.sample_rate, args.block)
@@ -38,6 +40,9 @@ def main() -> None:
     engine.load_graph([(source, []), (plugin, ["source"])])
     engine.render(audio.shape[1] / args.sample_rate)
     engine.get_audio().T.astype("<f4").tofile(args.audio)
+    for _ in range(args.edit):
+        plugin.open_editor()
+        print(len(os.listdir("/proc/self/task")), "threads", flush=True)
     if args.save:
         plugin.save_state(args.save)
 

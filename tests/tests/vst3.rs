@@ -1,11 +1,13 @@
 //! The built VST3 in DawDreamer, a JUCE host. Run with `--nocapture` for the measured figures.
 #![cfg(target_os = "linux")]
 
+use std::io::{BufRead, BufReader};
 use std::process::Command;
 
 use biphase_dsp::time::{Label, Rate, UserBits};
 use biphase_tests::chase::{SECOND, Source};
-use biphase_tests::programs::{built, deinterleave, floats, run, write_floats};
+use biphase_tests::desktop::Desktop;
+use biphase_tests::programs::{Running, built, deinterleave, floats, run, wait_for, write_floats};
 use biphase_tests::timeline::Timeline;
 use biphase_tests::{clap, libltc};
 use tempfile::TempDir;
@@ -31,13 +33,17 @@ fn bounce(studio: &TempDir, sample_rate: u32, options: &str) -> Vec<Vec<f32>> {
 }
 
 fn bounce_of(input: [Vec<f32>; 2], studio: &TempDir, sample_rate: u32, options: &str) -> Vec<Vec<f32>> {
-    let ([left, right], audio) = (input, studio.path().join("audio.raw"));
+    run(host(input, studio, sample_rate).args(options.split(',')).env_remove("DISPLAY"));
+    deinterleave(&floats(&std::fs::read(studio.path().join("audio.raw")).unwrap()), 2)
+}
+
+fn host([left, right]: [Vec<f32>; 2], studio: &TempDir, sample_rate: u32) -> Command {
+    let audio = studio.path().join("audio.raw");
     write_floats(&audio, &left.into_iter().zip(right).flat_map(<[f32; 2]>::from).collect::<Vec<_>>());
     let mut host = Command::new(built("../peers/bin/python"));
     host.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/peers/vst3_host.py")).current_dir(studio);
     host.arg(studio.path().join("Biphase.vst3")).arg(&audio).arg(format!("--sample-rate={sample_rate}"));
-    run(host.args(options.split(',')).env_remove("DISPLAY"));
-    deinterleave(&floats(&std::fs::read(audio).unwrap()), 2)
+    host
 }
 
 #[test]
@@ -73,4 +79,27 @@ fn regenerated_code_is_within_a_sample_through_noise_and_a_dropout_in_every_new_
     let worst = source.check(&first[0][SECOND / 2..], (SECOND / 2) as f64, 1.0);
     println!("VST3: the worst regenerated edge is {worst:.3} samples from the source's");
     assert!(first == again);
+}
+
+#[test]
+fn the_editor_draws_each_time_that_it_is_opened_and_leaves_no_thread_behind() {
+    let (studio, desktop, (lines, writer)) = (studio(), Desktop::start(), std::io::pipe().unwrap());
+    let mut program = Running::start(
+        desktop.show(&mut host(input(48_000), &studio, 48_000)).arg("--edit=4").stdout(writer),
+    );
+    let (picture, mut lines) = (studio.path().join("editor.png"), BufReader::new(lines).lines());
+    let threads = [(); 4].map(|()| {
+        let window = desktop.window("DawDreamer: Biphase");
+        wait_for("the editor to draw", || {
+            window.capture(&picture);
+            let colours = run(Command::new("identify").args(["-format", "%k"]).arg(&picture)).stdout;
+            String::from_utf8(colours).unwrap().parse::<u32>().unwrap() > 100
+        });
+        window.press("alt+F4");
+        let line = lines.next().expect("the host has ended").unwrap();
+        line.trim_end_matches(" threads").parse::<u32>().unwrap()
+    });
+    assert!(program.wait().success());
+    // A thread that has been joined can still be listed for a moment.
+    assert!(threads[3] < threads[0] + 3, "{threads:?}");
 }
