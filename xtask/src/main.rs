@@ -27,7 +27,14 @@ cargo xtask measure WHAT       speed, snr or soak [HOURS]; see docs/performance.
 cargo xtask screenshots        picture every state in target/screenshots, and renew assets/
 cargo xtask setup              only install what these need";
 
-fn main() -> anyhow::Result<ExitCode> {
+fn main() -> ExitCode {
+    do_task().unwrap_or_else(|error| {
+        eprintln!("xtask: {error:#}");
+        ExitCode::FAILURE
+    })
+}
+
+fn do_task() -> anyhow::Result<ExitCode> {
     let mut arguments = std::env::args_os().skip(1);
     let task = arguments.next().unwrap_or_default();
     match task.to_str().unwrap_or_default() {
