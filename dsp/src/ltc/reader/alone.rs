@@ -98,7 +98,10 @@ fn can_begin(window: &Window, index: usize) -> bool {
     let is_new = before.is_none_or(|before| {
         before.grade < Grade::Whole && !entry.near_cut || before.lead_strength < QUIET * entry.slot.strength
     });
-    is_new || window.counts_on(index) || before.is_some() && window.counts_on(index - 1)
+    let counts = window.counts_on(index) || before.is_some() && window.counts_on(index - 1);
+    // In noise, a neighbour that counts on and did not bear this word out speaks against it.
+    let is_trusted = entry.slot.grade == Grade::Clean || entry.restless;
+    if is_trusted { is_new || counts } else { is_new && !window.barely_changes_user_bits(entry.slot.word) }
 }
 
 /// Whether the data end of the word meets another sync word, or the start or end of the code.

@@ -42,6 +42,8 @@ const GAINS: [Bank; 3] = {
 const RECORD_KEPT: f64 = 0.88;
 /// A filter that misses by more than this many bits starts again from the one that steers.
 const ASTRAY_BITS: f64 = 0.75;
+/// After this many groups, no filter is young any more.
+const GROWN: u32 = 64;
 /// No signal path gives a bit of fewer samples that can still be read.
 const SHORTEST_BIT: f64 = 2.0;
 
@@ -104,9 +106,9 @@ impl BitClock {
     #[inline(always)]
     pub fn advance(&mut self, measured: f64) {
         // A young filter is a plain least-squares fit to all that it has seen.
-        self.measured = (self.measured + 1).min(1000);
+        self.measured = (self.measured + 1).min(GROWN);
         let seen = f64::from(self.measured);
-        let per_pair = 1.0 / (seen * (seen + 1.0));
+        let per_pair = if self.measured < GROWN { 1.0 / (seen * (seen + 1.0)) } else { 0.0 };
         let young = [(4.0 * seen - 2.0) * per_pair, 6.0 * per_pair];
         let larger = |a: f64, b: f64| if a > b { a } else { b };
 

@@ -87,12 +87,7 @@ impl History {
             let at = octave.index(octave.count);
             let (piece, rest) = input.split_at(input.len().min(octave.capacity - at));
             let stored = &mut octave.samples[at..at + piece.len()];
-            dispatch!(self.simd, _ => {
-                for (stored, &sample) in stored.iter_mut().zip(piece) {
-                    let above_floor = sample.abs().to_bits().wrapping_sub(QUIETEST.to_bits());
-                    *stored = if above_floor < LOUDEST.to_bits() - QUIETEST.to_bits() { sample } else { 0.0 };
-                }
-            });
+            dispatch!(self.simd, simd => store_usable(simd, piece, stored));
             octave.commit(piece.len());
             input = rest;
         }
@@ -152,6 +147,28 @@ impl History {
     pub fn window(&self, octave: usize, from: i64) -> Option<&[f32; WINDOW]> {
         self.octaves[octave].window(from)
     }
+}
+
+#[inline(always)]
+fn store_usable<S: Simd>(simd: S, input: &[f32], stored: &mut [f32]) {
+    let Some(last) = input.len().checked_sub(8) else {
+        let is_usable = |sample: &f32| (QUIETEST..LOUDEST).contains(&sample.abs());
+        return stored
+            .iter_mut()
+            .zip(input)
+            .for_each(|(stored, &sample)| *stored = Some(sample).filter(is_usable).unwrap_or(0.0));
+    };
+    for (input, stored) in input.chunks_exact(8).zip(stored.chunks_exact_mut(8)) {
+        usable(simd, eight(simd, input, 0)).store_slice(stored);
+    }
+    // One more vector, over the last, is quicker than a loop for the rest.
+    usable(simd, eight(simd, input, last)).store_slice(&mut stored[last..][..8]);
+}
+
+#[inline(always)]
+fn usable<S: Simd>(simd: S, samples: f32x8<S>) -> f32x8<S> {
+    (samples.abs().simd_ge(QUIETEST) & samples.abs().simd_lt(LOUDEST))
+        .select(samples, f32x8::splat(simd, 0.0))
 }
 
 /// The kernel 1 3 3 1 keeps the area and the centre of an edge, so timing survives it.

@@ -5,7 +5,7 @@
 
 use super::sequence::differences;
 use super::slot::{DATA_EDGES, Grade, Odds, SURE};
-use super::window::Window;
+use super::window::{NEAR, Window};
 use crate::ltc::Word;
 
 /// The most that one side can lend an edge. It is less than `SURE`, so neighbours on one side
@@ -17,8 +17,6 @@ const LENT_RESTLESS: f32 = 3.0;
 const SURE_OF_CHANGE: f32 = 21.0;
 /// Odds against an edge that noise all but never gives.
 const CONTRARY: f32 = 6.0;
-/// A word that differs from the expected in more bits than this is another word, not a damaged one.
-const NEAR: u32 = 6;
 
 /// The word of slot `index`, if that slot and its neighbours make every edge of it sure.
 pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
@@ -46,8 +44,7 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
         if own.iter().any(|odds| odds + 2.0 * lent < SURE) {
             return None;
         }
-        let changed = window.user_bits.map_or(0, |usual| (usual.0 ^ word.user_bits().0).count_ones());
-        let needed = if (1..=NEAR).contains(&changed) { SURE_OF_CHANGE } else { SURE };
+        let needed = if window.barely_changes_user_bits(word) { SURE_OF_CHANGE } else { SURE };
         let sides = [-1, 1].map(|side| loan(window, index, side, word, lent));
         let total = |edge: usize| own[edge] + sides.iter().flatten().map(|odds| odds[edge]).sum::<f32>();
         (sides.iter().flatten().any(|odds| odds.iter().any(|&odds| odds > 0.0))

@@ -8,6 +8,8 @@ use crate::ltc::Word;
 use crate::time::{Rate, UserBits};
 
 const SLOTS: usize = 8;
+/// A word that differs from the expected in more bits than this is another word, not a damaged one.
+pub(super) const NEAR: u32 = 6;
 
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
@@ -65,6 +67,11 @@ impl Window {
     /// The latest entry before `index` that was reported, and its word.
     pub fn reported_before(&self, index: usize) -> Option<(usize, Word)> {
         (0..index).rev().find_map(|earlier| Some((earlier, self.entries[earlier].reported?)))
+    }
+
+    /// Whether `word` has nearly the user bits last reported, as damage would make it.
+    pub fn barely_changes_user_bits(&self, word: Word) -> bool {
+        self.user_bits.is_some_and(|usual| (1..=NEAR).contains(&(usual.0 ^ word.user_bits().0).count_ones()))
     }
 
     /// What slot `to` should hold, if slot `from` holds `word`.
