@@ -60,6 +60,11 @@ impl Side {
         Side::new("output", settings.output_1a, settings)
     }
 
+    /// The side that the display's channel is on.
+    pub fn shown(settings: &Settings) -> Side {
+        if settings.mode == Mode::Generate { Side::output(settings) } else { Side::input(settings) }
+    }
+
     fn new(name: &'static str, first: usize, settings: &Settings) -> Side {
         Side { name, first, uses_aes: first > 0 || settings.patch.is_some() }
     }

@@ -4,6 +4,7 @@
     deny(clippy::print_stdout, clippy::print_stderr, reason = "they panic on a closed pipe")
 )]
 
+mod aes;
 mod completions;
 mod devices;
 mod live;
@@ -54,6 +55,8 @@ enum Command {
     Write(write::Args),
     /// Stamp files with the time code on one of their audio tracks
     Stamp(stamp::Args),
+    /// Print which AES/EBU subframes are the four programme channels
+    Aes(aes::Args),
     /// Read, write or check the time code in video pictures (VITC)
     Vitc(vitc::Args),
     /// Print a script that completes these commands in a shell
@@ -71,11 +74,12 @@ enum Outcome {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command.unwrap_or_else(|| Command::Live(Box::default())) {
-        Command::Live(args) => live::run(*args),
+        Command::Live(args) => live::run(&args),
         Command::Devices(args) => devices::run(args),
         Command::Read(args) => read::run(args),
         Command::Write(args) => write::run(args),
         Command::Stamp(args) => stamp::run(args),
+        Command::Aes(args) => aes::run(args),
         Command::Vitc(args) => vitc::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
     };

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 
+use biphase_control::TypedChannel;
 use biphase_dsp::time::{Label, Position, Rate};
 
 /// Lower case, without spaces, and with the comma and minus sign of other keyboards made plain.
@@ -57,15 +58,13 @@ impl Channel {
     }
 }
 
-/// A channel: a number from 1, `left`, `right` or `auto`.
+/// A channel of a file: a number from 1, a subframe counted from the first, `left`, `right` or `auto`.
 pub fn channel(text: &str) -> Result<Channel, String> {
-    let number = match plain(text).as_str() {
-        "auto" => return Ok(Channel::Auto),
-        "l" | "left" => "1".parse(),
-        "r" | "right" => "2".parse(),
-        digits => digits.parse(),
-    };
-    number.map(Channel::Number).map_err(|_| "channels count from 1; type a number, or auto".to_owned())
+    if plain(text) == "auto" {
+        return Ok(Channel::Auto);
+    }
+    let typed: TypedChannel = text.parse().map_err(|error| format!("{error}, or auto"))?;
+    Ok(Channel::Number(NonZeroUsize::MIN.saturating_add(typed.index(0))))
 }
 
 /// Real seconds, more than none: `90`, `90s`, `10 min`, `1h30m`, `1m30`, `1.5h`, `500ms`, `1:30`.

@@ -19,12 +19,12 @@ pub fn built(path: &str) -> PathBuf {
     file
 }
 
-/// The `biphase` binary, with no display and with no way to the audio servers of whoever runs the tests.
+/// The `biphase` binary, with no display and with no way to the audio servers or settings of whoever runs the tests.
 pub fn biphase(arguments: &str) -> Command {
     let mut command = Command::new(built("biphase"));
     command.args(arguments.split_whitespace()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
     command.env("JACK_DEFAULT_SERVER", "biphase-none").env("PULSE_SERVER", "unix:/dev/null");
-    command.env("ALSA_CONFIG_PATH", "/dev/null");
+    command.env("ALSA_CONFIG_PATH", "/dev/null").env("XDG_CONFIG_HOME", built("").join("no-settings"));
     command
 }
 

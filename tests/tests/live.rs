@@ -81,7 +81,7 @@ fn what_goes_wrong_on_jack_is_said_and_is_never_a_demo() {
     );
     for (arguments, owed_status, owed) in [
         ("--seconds 0.3", 1, "no time code was found"),
-        ("--channel 5", 2, "JACK Input has channels 1 to 4"),
+        ("--channel 5B", 2, "no channel 10 (5B); it has channels 1 to 8 (1A to 4B)"),
         ("--mtc-out motu", 2, "no MIDI port is called \"motu\""),
         ("--input motu", 2, "--input:\n  JACK Input"),
     ] {

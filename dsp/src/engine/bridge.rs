@@ -10,9 +10,10 @@ use super::Layout;
 use super::router::SPAN;
 
 /// Seconds of audio that the queue can hold.
-const CAPACITY_SECONDS: f64 = 0.5;
+const CAPACITY_SECONDS: f64 = 1.0;
 /// The queue is kept longer than the two callbacks need by this many seconds, for jitter.
 const SLACK_SECONDS: f64 = 0.003;
+const LONGEST_BURST_SECONDS: f64 = 0.12;
 /// After a gap, audio comes and goes over this many samples.
 const RAMP: usize = 128;
 /// An error in the queue's length is closed in about this many seconds, and measured over fewer.
@@ -35,9 +36,10 @@ pub(super) struct Outlet {
     /// The last four samples of each channel, and how far past the second the output is.
     recent: Box<[[f32; 4]]>,
     between: f64,
-    /// The longest block that each side has had, in input samples.
-    pub input_block: usize,
-    output_block: usize,
+    /// The most input that has come between two blocks of output, and what was left after the last.
+    /// Hosts deliver in bursts of any size, and this is the only way to learn it.
+    burst: usize,
+    left: Option<usize>,
     is_flowing: bool,
     /// From 0, which is silent, to `RAMP`.
     gain: usize,
@@ -55,8 +57,8 @@ pub(super) fn new(layout: Layout) -> (Intake, Outlet) {
         ratio: (!is_direct).then(|| input_rate / f64::from(layout.output_rate.max(1))),
         recent: vec![[0.0; 4]; channels].into(),
         between: 0.0,
-        input_block: 0,
-        output_block: 0,
+        burst: 0,
+        left: None,
         is_flowing: false,
         gain: 0,
         surplus: 0.0,
@@ -79,9 +81,11 @@ impl Outlet {
     pub fn begin_block(&mut self, length: usize, wanted: bool) {
         let channels = self.recent.len().max(1);
         let needed = (length as f64 * self.ratio.unwrap_or(1.0)).ceil() as usize;
-        self.output_block = self.output_block.max(needed);
-        let target = self.input_block + self.output_block + (SLACK_SECONDS * self.input_rate) as usize;
-        let queued = self.queue.occupied_len() / channels;
+        let queued = self.queued();
+        let arrived = queued.saturating_sub(self.left.unwrap_or(queued));
+        self.burst =
+            self.burst.max(needed).max(arrived).min((LONGEST_BURST_SECONDS * self.input_rate) as usize);
+        let target = 2 * self.burst + (SLACK_SECONDS * self.input_rate) as usize;
         if !wanted {
             self.queue.skip(queued * channels);
             (self.is_flowing, self.gain) = (false, 0);
@@ -95,6 +99,11 @@ impl Outlet {
             let share = (needed as f64 / self.input_rate / SMOOTHING_SECONDS).min(1.0);
             self.surplus += (queued as f64 - target as f64 - self.surplus) * share;
         }
+        self.left = Some(self.queued());
+    }
+
+    fn queued(&self) -> usize {
+        self.queue.occupied_len() / self.recent.len().max(1)
     }
 
     /// Fills the first `length` samples of each of `inputs`.
@@ -123,6 +132,7 @@ impl Outlet {
                 };
             }
         }
+        self.left = Some(self.queued());
     }
 }
 

@@ -21,7 +21,6 @@ pub(super) struct Hearing {
     analyser: Analyser,
     pub reports: Outbox<Report>,
     to_sender: Outbox<Heard>,
-    pub longest_block: usize,
     pub spout: Option<Spout>,
 }
 
@@ -37,7 +36,6 @@ impl Hearing {
             analyser: Analyser::new(sample_rate),
             reports,
             to_sender,
-            longest_block: 0,
             spout: None,
         }
     }
@@ -87,7 +85,6 @@ impl Hearing {
             from,
             channel,
             rate: self.clock.rate(),
-            longest_block: self.longest_block,
             chased: self.clock.course().map(|course| self.timebase.on_clock(course)),
             jammed: self.jam.jammed(&self.timebase).map(|jammed| jammed.course),
         });

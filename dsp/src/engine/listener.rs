@@ -97,8 +97,6 @@ impl Listener {
         self.obey();
         if at.is_some() {
             self.intake.push(channels, length, self.passes);
-            self.has_news |= length > self.hearing.longest_block;
-            self.hearing.longest_block = self.hearing.longest_block.max(length);
         }
         self.hearing.pour(channels, length, self.elapsed, self.settled);
         if std::mem::take(&mut self.has_news) {

@@ -136,7 +136,6 @@ pub(super) struct Heard {
     pub from: u64,
     pub channel: Option<usize>,
     pub rate: Option<Rate>,
-    pub longest_block: usize,
     /// Where the incoming code and the jam are going, on the streams' clock.
     pub chased: Option<Course>,
     pub jammed: Option<Course>,

@@ -26,9 +26,8 @@ impl Outputs {
         self.planned = None;
     }
 
-    /// Prepares for a device's block. The input's blocks have been up to `input_block` long.
-    pub fn begin_device_block(&mut self, settings: &Settings, length: usize, input_block: usize) {
-        self.outlet.input_block = input_block;
+    /// Prepares for a device's block.
+    pub fn begin_device_block(&mut self, settings: &Settings, length: usize) {
         self.outlet.begin_block(length, settings.pass_programme || self.router.is_passing());
     }
 

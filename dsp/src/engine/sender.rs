@@ -104,7 +104,7 @@ impl Sender {
         self.hear();
         let in_host = matches!(timing, Timing::Host { .. });
         if !in_host {
-            self.outputs.begin_device_block(&self.settings, length, self.heard.longest_block);
+            self.outputs.begin_device_block(&self.settings, length);
         }
         let is_ready = !self.timebase.is_starting(self.elapsed);
         if is_ready {

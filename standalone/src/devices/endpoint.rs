@@ -45,6 +45,18 @@ impl Endpoint {
         if is_plain { self.name.clone() } else { format!("{} [{}]", self.name, self.id) }
     }
 
+    /// Whether two endpoints are the input and the output of one card.
+    pub fn shares_clock(&self, other: &Endpoint) -> bool {
+        // PulseAudio calls them alsa_input.CARD.PROFILE and alsa_output.CARD.PROFILE.
+        fn card(id: &str) -> &str {
+            let id = id.strip_suffix(".monitor").unwrap_or(id);
+            let on_card = id.strip_prefix("alsa_input.").or(id.strip_prefix("alsa_output."));
+            on_card.and_then(|rest| rest.rsplit_once('.')).map_or(id, |(card, _)| card)
+        }
+        // ALSA's default can be two cards.
+        self.host == other.host && card(&self.id) == card(&other.id) && self.id != "default"
+    }
+
     pub fn open(&self) -> anyhow::Result<Opened> {
         let mut devices = lookup::named(self.host, self.flow).into_iter();
         let device = devices.find_map(|(endpoint, device)| (endpoint.id == self.id).then_some(device));

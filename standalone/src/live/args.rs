@@ -4,12 +4,16 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Context;
-use biphase_control::{ArtNetAddress, Links, MAX_TRIM_MS, MidiPort, Start, parse_offset};
-use biphase_dsp::engine::{Mode, Settings, Source};
+use biphase_control::{ArtNetAddress, MidiPort, TypedChannel, parse_offset};
+use biphase_dsp::aes::Patch;
+use biphase_dsp::engine::{Mode, Source};
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 
+use super::config::Plan;
+use super::values::{self, InputChannel, freewheel, midi_port, seconds, trim};
+use crate::aes::flags::{self, PatchFlags};
 use crate::devices::parse_host;
-use crate::typed::{self, Channel};
+use crate::typed;
 
 #[derive(clap::Args, Default)]
 #[command(after_help = "Examples:\n  \
@@ -18,26 +22,34 @@ use crate::typed::{self, Channel};
     biphase live --mode regenerate --input tape --output desk --freewheel 5s\n  \
     biphase live --mtc-out virtual --art-net 2.0.0.10 --log show.csv\n  \
     biphase live --record takes --tracks 1,2 --follow-code --terminal\n  \
+    biphase live --aes stereo,stereo,mono,mono --mode regenerate --out-channel 4B --pass-programme\n  \
+    biphase live --config show\n  \
     biphase live --json --seconds 5")]
 pub struct Args {
+    /// Load a named set-up, or a settings file by its path. Other flags go over it
+    #[arg(long, value_name = "NAME|FILE")]
+    pub(super) config: Option<String>,
+    /// Save the window's settings, with these flags over them, as a new named set-up, and end
+    #[arg(long, value_name = "NAME|FILE")]
+    pub(super) save_config: Option<String>,
     /// The audio host: jack, alsa, pulseaudio, ... [default: the first that has a device]
     #[arg(long, value_parser = parse_host)]
-    pub(super) host: Option<cpal::HostId>,
+    host: Option<cpal::HostId>,
     /// The device to read: its name, or a part of it. See `biphase devices`
     #[arg(long, value_name = "DEVICE")]
-    pub(super) input: Option<String>,
+    input: Option<String>,
     /// The device to send to
     #[arg(long, value_name = "DEVICE")]
-    pub(super) output: Option<String>,
-    /// The channel to read, from 1 [default: auto]
-    #[arg(long, value_name = "N|auto", value_parser = typed::channel)]
-    channel: Option<Channel>,
-    /// The channel to send on, from 1 [default: 1]
-    #[arg(long, value_name = "N", value_parser = output_channel)]
-    out_channel: Option<usize>,
+    output: Option<String>,
+    /// The channel to read, from 1, or its AES subframe [default: auto]
+    #[arg(long, value_name = "N|2B|auto", value_parser = values::input_channel)]
+    channel: Option<InputChannel>,
+    /// The channel to send on, from 1, or its AES subframe [default: 1]
+    #[arg(long, value_name = "N|2B")]
+    out_channel: Option<TypedChannel>,
     /// What to do. All but read send code at once [default: read]
-    #[arg(long, ignore_case = true)]
-    mode: Option<ModeName>,
+    #[arg(long, value_name = "read|generate|regenerate|jam", value_parser = values::mode)]
+    mode: Option<Mode>,
     /// The rate to send [default: that of the input, or 25]. Reading needs one only for frame pairs, such as 50
     #[arg(long)]
     rate: Option<Rate>,
@@ -70,7 +82,21 @@ pub struct Args {
     art_net: Option<ArtNetAddress>,
     /// Open no audio output, and send only MIDI Time Code and Art-Net
     #[arg(long, conflicts_with_all = ["output", "out_channel"])]
-    no_ltc: bool,
+    pub(super) no_ltc: bool,
+    /// Route by the AES/EBU guideline, given the mode of each of two or four inputs. See `biphase aes`
+    #[arg(long, visible_alias = "modes", value_name = "M,M[,M,M]", value_parser = flags::modes)]
+    aes: Option<Patch>,
+    /// The device channel that is subframe 1A [default: 1]
+    #[arg(long, value_name = "N", value_parser = values::first_channel)]
+    aes_first: Option<usize>,
+    /// The same on the output, where that differs
+    #[arg(long, value_name = "N", value_parser = values::first_channel)]
+    aes_first_out: Option<usize>,
+    #[command(flatten)]
+    patch: PatchFlags,
+    /// Repeat the inputs on the outputs, as the AES patch routes them
+    #[arg(long, alias = "pass-program", conflicts_with = "no_ltc")]
+    pass_programme: bool,
     /// Add each fault to this CSV file as it happens
     #[arg(long, value_name = "FILE")]
     pub(super) log: Option<PathBuf>,
@@ -90,81 +116,81 @@ pub struct Args {
     pub(super) recording: crate::record::Args,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum ModeName {
-    Read,
-    Generate,
-    Regenerate,
-    Jam,
-}
-
 impl Args {
-    pub(super) fn links(&self) -> Links {
-        Links { mtc_out: self.mtc_out.clone(), mtc_in: self.mtc_in.clone(), art_net: self.art_net }
+    pub(super) fn has_window(&self) -> bool {
+        !self.json && !self.terminal
     }
 
-    pub(super) fn settings(&self) -> anyhow::Result<(Settings, Start)> {
-        let mut settings = Settings::default();
-        settings.mode = match self.mode {
-            None | Some(ModeName::Read) => Mode::Read,
-            Some(ModeName::Generate) => Mode::Generate,
-            Some(ModeName::Regenerate) => Mode::Regenerate,
-            Some(ModeName::Jam) => Mode::Jam,
-        };
-        settings.input = self.channel.and_then(Channel::index);
-        settings.output = self.out_channel.unwrap_or(settings.output);
-        settings.rate = self.rate.or((settings.mode == Mode::Generate).then_some(Rate::Fps25));
+    /// Puts the flags that were given over `plan`.
+    pub(super) fn apply(&self, plan: &mut Plan) -> anyhow::Result<()> {
+        if self.host.is_some_and(|host| plan.host != Some(host)) {
+            (plan.host, plan.devices) = (self.host, [None, None]);
+        }
+        for (index, named) in
+            [&self.input, &self.output].into_iter().enumerate().filter(|(_, named)| named.is_some())
+        {
+            plan.devices[index].clone_from(named);
+        }
+        // Asking for a mode on the command line is the user's choice to send.
+        plan.sends |= self.mode.is_some();
+
+        let links = &mut plan.setup.links;
+        links.mtc_out = self.mtc_out.clone().or(links.mtc_out.take());
+        links.mtc_in = self.mtc_in.clone().or(links.mtc_in.take()).filter(|_| self.input.is_none());
+        links.art_net = self.art_net.or(links.art_net);
+        if self.demo {
+            *links = Default::default();
+        }
+        let settings = &mut plan.setup.settings;
+        settings.source = if links.mtc_in.is_some() { Source::Mtc } else { Source::Ltc };
+        settings.mode = self.mode.unwrap_or(settings.mode);
+        settings.send_ltc =
+            !self.no_ltc && (plan.sends || matches!(settings.mode, Mode::Read | Mode::Generate));
+        self.apply_routing(plan)?;
+        self.recording.apply(&mut plan.setup.record, &plan.setup.settings);
+        self.apply_code(plan)
+    }
+
+    fn apply_routing(&self, plan: &mut Plan) -> anyhow::Result<()> {
+        let settings = &mut plan.setup.settings;
+        settings.input_1a = self.aes_first.unwrap_or(settings.input_1a);
+        settings.output_1a = self.aes_first_out.or(self.aes_first).unwrap_or(settings.output_1a);
+        if let Some(InputChannel(channel)) = self.channel {
+            settings.input = channel.map(|channel| channel.index(settings.input_1a));
+        }
+        settings.output =
+            self.out_channel.map_or(settings.output, |channel| channel.index(settings.output_1a));
+        settings.patch = self.patch.applied_to(self.aes.or(settings.patch))?;
+        settings.pass_programme |= self.pass_programme;
+        Ok(())
+    }
+
+    fn apply_code(&self, plan: &mut Plan) -> anyhow::Result<()> {
+        let settings = &mut plan.setup.settings;
+        settings.rate = self.rate.or(settings.rate);
         settings.level_db = self.level.unwrap_or(settings.level_db);
-        settings.user_bits = self.user_bits.unwrap_or_default();
-        settings.pass_user_bits = self.user_bits.is_none();
-        settings.source = if self.mtc_in.is_some() { Source::Mtc } else { Source::Ltc };
-        settings.send_ltc = !self.no_ltc;
+        if let Some(user_bits) = self.user_bits {
+            (settings.user_bits, settings.flags, settings.pass_user_bits) =
+                (user_bits, Default::default(), false);
+        }
         settings.freewheel = self.freewheel.unwrap_or(settings.freewheel);
-        settings.trim = self.trim.unwrap_or_default();
+        settings.trim = self.trim.unwrap_or(settings.trim);
         if let Some(text) = &self.offset {
             let rate =
-                self.rate.context("--offset needs --rate, since the length of a frame depends on it")?;
+                settings.rate.context("--offset needs --rate, since the length of a frame depends on it")?;
             settings.offset = parse_offset(text, rate)?;
         }
-        let Some(text) = self.start.as_ref().filter(|text| !text.trim().eq_ignore_ascii_case("now")) else {
-            return Ok((settings, Start::TimeOfDay));
-        };
-        settings.start = Label::parse(text, self.rate.unwrap_or(Rate::Fps25))?;
-        Ok((settings, Start::Preset(settings.start)))
+        if let Some(text) = &self.start {
+            plan.setup.from_time_of_day = text.trim().eq_ignore_ascii_case("now");
+            if !plan.setup.from_time_of_day {
+                settings.start = Label::parse(text, settings.rate.unwrap_or(Rate::Fps25))?;
+            }
+        }
+        Ok(())
     }
-}
 
-fn output_channel(text: &str) -> Result<usize, String> {
-    let index = typed::channel(text).ok().and_then(Channel::index);
-    index.ok_or_else(|| "channels count from 1; type the number of one".to_owned())
-}
-
-fn freewheel(text: &str) -> Result<Duration, String> {
-    match text.to_lowercase().replace([' ', '-'], "").as_str() {
-        "forever" | "inf" | "infinite" => Ok(Duration::MAX),
-        "none" | "off" => Ok(Duration::ZERO),
-        number if number.trim_end_matches(['m', 's']).parse() == Ok(0.0) => Ok(Duration::ZERO),
-        _ => seconds(text).map_err(|error| format!("{error}, or none or forever")),
+    /// Whether a device or a host is named, which must then work.
+    pub(super) fn names_devices(&self) -> bool {
+        self.host.is_some() || self.input.is_some() || self.output.is_some() || self.config.is_some()
     }
-}
-
-fn trim(text: &str) -> Result<Position, String> {
-    let number = text.to_lowercase().replace('−', "-").replace(',', ".");
-    let trim =
-        number.trim().trim_end_matches("ms").trim().parse().ok().filter(|ms: &f64| ms.abs() <= MAX_TRIM_MS);
-    let trim = trim
-        .ok_or(format!("type milliseconds from -{MAX_TRIM_MS} to {MAX_TRIM_MS}; for more, use --offset"))?;
-    Ok(Position::from_seconds(trim / 1e3))
-}
-
-fn midi_port(text: &str) -> Result<MidiPort, String> {
-    match text.trim() {
-        "" => Err("type a part of the port's name, or virtual".to_owned()),
-        name if name.eq_ignore_ascii_case("virtual") => Ok(MidiPort::Virtual),
-        name => Ok(MidiPort::Named(name.to_owned())),
-    }
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    typed::seconds(text).map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }

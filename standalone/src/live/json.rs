@@ -1,6 +1,6 @@
 //! The lines of `--json`. Scripts rely on the keys, so keys are only ever added.
 
-use biphase_control::{Status, View, user_text};
+use biphase_control::{Side, Status, View, user_text};
 use serde::Serialize;
 
 use super::Rig;
@@ -26,6 +26,8 @@ struct Line {
     late: u64,
     lost: u64,
     fault: Option<String>,
+    subframe: Option<String>,
+    warnings: Vec<String>,
     record: Record,
 }
 
@@ -46,7 +48,13 @@ struct Jam {
     drift_ppm: f64,
 }
 
-pub fn line(view: &View, status: &Status, rig: &Rig, fault: Option<String>) -> serde_json::Result<String> {
+pub fn line(
+    view: &View,
+    status: &Status,
+    rig: &Rig,
+    fault: Option<String>,
+    warnings: Vec<String>,
+) -> serde_json::Result<String> {
     let recorder = rig.recorder.status();
     serde_json::to_string(&Line {
         timecode: view.label.map(|label| label.to_string()),
@@ -73,6 +81,11 @@ pub fn line(view: &View, status: &Status, rig: &Rig, fault: Option<String>) -> s
         late: status.late,
         lost: status.lost,
         fault,
+        subframe: view
+            .channel
+            .and_then(|at| Side::shown(&rig.settings()).subframe(at))
+            .map(|it| it.to_string()),
+        warnings,
         record: Record {
             armed: recorder.armed,
             file: recorder.take.as_ref().map(|(path, _)| path.display().to_string()),

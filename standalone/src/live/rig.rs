@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, ensure};
-use biphase_control::{Control, Links, RecordSetup, Start};
+use biphase_control::{Control, Links, Setup, Start, check_channels};
 use biphase_dsp::engine::{Mode, Settings, Source};
 use biphase_ui::Devices;
 use cpal::HostId;
 
+use super::config::Plan;
 use super::log_file::LogFile;
 use super::side::Side;
 use super::streams::{Patch, Streams, is_jack};
@@ -23,12 +24,12 @@ const OVERRUN_LOG_INTERVAL: Duration = Duration::from_secs(2);
 
 pub struct Rig {
     control: Control,
-    settings: Settings,
-    links: Links,
-    pub record_setup: RecordSetup,
     pub recorder: Recorder,
     /// Once it has been, the input stays open in every mode, as closing it would break the code going out.
     has_been_armed: bool,
+    setup: Setup,
+    /// The host that the user named, and the one in use where no device says.
+    named_host: Option<HostId>,
     host: Option<HostId>,
     /// Whether the user has asked for no audio output at all.
     no_ltc: bool,
@@ -50,34 +51,35 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// Opens what the command line asks for. Whatever it names must work.
-    pub fn open(args: &Args, settings: Settings, start: Start, control: Control) -> Result<Rig> {
-        let sides = [
-            Side::new(Flow::Input, args.host, args.input.as_deref())?,
-            Side::new(Flow::Output, args.host, args.output.as_deref())?,
-        ];
-        let links = args.links();
-        let names_nothing = args.host.is_none()
-            && sides.iter().all(|side| side.chosen.is_none())
-            && links == Links::default();
+    /// Opens what `plan` asks for. What the command line names must work, and what was only
+    /// remembered is waited for.
+    pub fn open(args: &Args, plan: Plan, control: Control) -> Result<Rig> {
+        let (start, Plan { setup, host, devices: [input, output], .. }) = (plan.start(), plan);
+        let settings = setup.settings;
+        let mut sides = [Side::new(Flow::Input, input), Side::new(Flow::Output, output)];
+        let arms = args.recording.arms();
+        let is_strict = args.names_devices() || !args.has_window() || arms;
+        for side in sides.iter_mut().filter(|_| !args.demo) {
+            side.find(host).or_else(|error| if is_strict { Err(error) } else { Ok(()) })?;
+        }
+        let names_nothing = host.is_none()
+            && sides.iter().all(|side| side.asked.is_none())
+            && setup.links == Links::default();
         let lacks = |flow| devices::preferred(None, flow).is_err();
         let has_no_audio = || lacks(Flow::Input) && (settings.mode == Mode::Read || lacks(Flow::Output));
         let demo_start = (args.demo || names_nothing && has_no_audio()).then_some(start);
-        let (mut record_setup, arms) = (RecordSetup::default(), args.recording.arms());
-        args.recording.apply(&mut record_setup, &settings);
         ensure!(!arms || demo_start.is_none(), "there is no audio input to record; see `biphase devices`");
         if demo_start.is_some() && !args.demo {
             note("no audio input can be opened, so this is a DEMO: no real code is read or sent");
         }
         let mut rig = Rig {
             recorder: Recorder::new(control.clone()),
-            record_setup,
             has_been_armed: arms,
             control,
-            settings,
-            links,
-            host: args.host,
-            no_ltc: !settings.send_ltc,
+            setup,
+            named_host: host,
+            host,
+            no_ltc: args.no_ltc,
             sides,
             streams: Streams::default(),
             patch: Patch::default(),
@@ -90,13 +92,17 @@ impl Rig {
             next_look: Instant::now(),
             next_retry: Instant::now(),
         };
-        rig.recorder.apply(&rig.record_setup, settings);
-        rig.connect()?;
+        rig.recorder.apply(&rig.setup.record, settings);
+        let connected = rig.connect();
+        if !is_strict {
+            return Ok(rig);
+        }
+        connected?;
         rig.check_channels()?;
         rig.control.check_links().map_err(|fault| anyhow!(fault))?;
         rig.lesser_fault.clone().map_or(Ok(()), |fault| Err(anyhow!(fault)))?;
         if arms {
-            record::check(&rig.record_setup, &settings, rig.sides[0].channels)?;
+            record::check(&rig.setup.record, &settings, rig.sides[0].channels)?;
             rig.record(true);
         }
         Ok(rig)
@@ -107,11 +113,18 @@ impl Rig {
     }
 
     pub fn settings(&self) -> Settings {
-        self.settings
+        self.setup.settings
     }
 
-    pub fn links(&self) -> Links {
-        self.links.clone()
+    /// What would open the rig again as it is now.
+    pub fn plan(&self) -> Plan {
+        let devices = self.sides.each_ref().map(|side| side.asked.clone());
+        Plan { setup: self.setup.clone(), host: self.named_host, devices, sends: false }
+    }
+
+    /// The input's channels and the output's, or none for a side that is closed.
+    pub fn channels(&self) -> [usize; 2] {
+        self.sides.each_ref().map(|side| side.channels)
     }
 
     pub fn is_demo(&self) -> bool {
@@ -149,14 +162,14 @@ impl Rig {
         }
     }
 
-    pub fn apply(&mut self, settings: Settings, links: Links) {
-        let (old, needed) = (self.settings, self.needs());
-        (self.settings, self.links) = (settings, links);
+    pub fn apply(&mut self, setup: Setup) {
+        let (old, needed, settings) = (self.setup.settings, self.needs(), setup.settings);
+        self.setup = setup;
         self.control.apply(settings);
-        self.recorder.apply(&self.record_setup, settings);
+        self.recorder.apply(&self.setup.record, settings);
         self.demo_start = self.demo_start.filter(|_| settings.source == Source::Ltc);
         if (old.mode, old.source, needed) == (settings.mode, settings.source, self.needs()) {
-            self.control.link(self.streams.link(&self.links));
+            self.control.link(self.streams.link(&self.setup.links));
         } else {
             self.reconnect();
         }
@@ -175,7 +188,8 @@ impl Rig {
     /// Moves to the device that has `name` in the menu.
     pub fn choose(&mut self, flow: Flow, name: &str) {
         if self.sides[flow as usize].choose(name) {
-            self.demo_start = None;
+            // The menu has the devices of every host.
+            (self.demo_start, self.named_host) = (None, None);
             self.reconnect();
         }
     }
@@ -230,6 +244,7 @@ impl Rig {
     /// A side that still runs is left alone until a device that is missing answers.
     fn retry(&mut self) {
         let (host, needs) = (self.host(), self.needs());
+        self.sides.iter_mut().for_each(|side| _ = side.find(self.named_host));
         let mut waiting = self.sides.iter().zip(needs).filter(|(side, _)| side.trouble.is_some());
         let answers = waiting.any(|(side, is_needed)| match &side.chosen {
             _ if !is_needed => needs == [false; 2] && devices::preferred(host, side.flow).is_ok(),
@@ -246,8 +261,8 @@ impl Rig {
     }
 
     fn keep_up(&mut self) {
-        let input = self.settings.input.or(self.control.status().incoming.channel).unwrap_or(0);
-        let linked = self.streams.tend(&mut self.patch, [input, self.settings.output]);
+        let input = self.setup.settings.input.or(self.control.status().incoming.channel).unwrap_or(0);
+        let linked = self.streams.tend(&mut self.patch, [input, self.setup.settings.output]);
         let logged = self.log_file.as_mut().map_or(Ok(()), |file| file.catch_up(&self.control.notes().log));
         self.lesser_fault = linked.and(logged.map_err(|error| format!("{error:#}"))).err();
     }
@@ -263,14 +278,14 @@ impl Rig {
     fn connect(&mut self) -> Result<()> {
         (self.streams, self.demo) = (Streams::default(), None);
         if let Some(start) = self.demo_start {
-            self.demo = Some(demo::start(&self.control, self.settings, start));
+            self.demo = Some(demo::start(&self.control, self.setup.settings, start));
             self.sides.iter_mut().for_each(|side| (side.channels, side.trouble) = (demo::CHANNELS, None));
             return Ok(());
         }
         let (needs, mut opened, mut outcome) = (self.needs(), [None, None], Ok(()));
         for index in 0..2 {
             let (host, side) = (self.host(), &mut self.sides[index]);
-            let tried = needs[index].then(|| side.open(host)).transpose();
+            let tried = needs[index].then(|| side.open(host, self.named_host)).transpose();
             side.trouble = tried.as_ref().err().map(one_line);
             outcome = outcome.and(tried.map(|device| opened[index] = device));
             side.channels = opened[index].as_ref().map_or(0, Opened::channels);
@@ -284,7 +299,7 @@ impl Rig {
         match Streams::start(
             &self.control,
             &self.recorder,
-            self.settings,
+            self.setup.settings,
             devices,
             with_jack,
             &mut self.patch,
@@ -298,16 +313,17 @@ impl Rig {
                 return outcome.and(Err(error));
             }
         }
-        self.control.link(self.streams.link(&self.links));
+        self.control.link(self.streams.link(&self.setup.links));
         self.keep_up();
         outcome
     }
 
     /// Whether an audio input is needed, and an audio output.
     fn needs(&self) -> [bool; 2] {
-        let Settings { mode, source, send_ltc, .. } = self.settings;
+        let Settings { mode, source, send_ltc, pass_programme, .. } = self.setup.settings;
         let reads = mode != Mode::Generate && source == Source::Ltc;
-        [reads || self.has_been_armed, mode != Mode::Read && (send_ltc || !self.no_ltc)]
+        let sends = mode != Mode::Read && (send_ltc || !self.no_ltc);
+        [reads || self.has_been_armed || pass_programme, sends || pass_programme]
     }
 
     /// The host to find a default device on.
@@ -320,10 +336,8 @@ impl Rig {
     }
 
     fn check_channels(&self) -> Result<()> {
-        let wanted = [self.settings.input.unwrap_or(0), self.settings.output];
-        (0..2)
-            .filter(|&index| self.needs()[index])
-            .try_for_each(|index| self.sides[index].check_channel(wanted[index]))
+        let [inputs, outputs] = self.channels().map(|count| (count > 0).then_some(count));
+        check_channels(&self.setup.settings, inputs, outputs).map_err(|fault| anyhow!(fault))
     }
 }
 

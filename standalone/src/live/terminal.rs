@@ -14,6 +14,7 @@ const LOG_INTERVAL: Duration = Duration::from_secs(1);
 #[derive(PartialEq)]
 pub struct Shown {
     pub view: View,
+    pub channel: Option<String>,
     pub jam: Option<JamView>,
     pub advice: Option<String>,
     pub demo: bool,
@@ -63,7 +64,7 @@ impl Drop for Terminal {
     }
 }
 
-fn line(&Shown { view, jam, ref advice, demo, ref fault, ref recorder }: &Shown) -> String {
+fn line(&Shown { view, ref channel, jam, ref advice, demo, ref fault, ref recorder }: &Shown) -> String {
     let style = match view.state {
         _ if demo => Style::new().magenta(),
         State::Locked => Style::new().green().bold(),
@@ -80,7 +81,7 @@ fn line(&Shown { view, jam, ref advice, demo, ref fault, ref recorder }: &Shown)
             view.rate.map(|rate| format!("{} fps", rate_name(rate))),
             jam.map(|jam| jam.to_string()),
             view.drift_ppm.map(|drift| format!("{drift:+.1} ppm")),
-            view.channel.map(|channel| format!("ch {}", channel + 1)),
+            channel.as_ref().map(|channel| format!("ch {channel}")),
             view.level_db.map(|level| format!("{level:.0} dBFS")),
             view.user_bits_shown().map(|bits| format!("user {bits}")),
             (view.direction() == Some(Direction::Reverse)).then(|| "reverse".to_owned()),

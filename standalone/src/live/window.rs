@@ -9,6 +9,8 @@ use biphase_ui::{Devices, MIN_SIZE, Panel, Request, SIZE, Shown, Wrapper};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use egui::{Context, ViewportBuilder, ViewportCommand, WindowLevel};
 
+use super::config::Remembered;
+use super::memory::Memory;
 use super::{Ending, Rig};
 use crate::devices::Flow;
 
@@ -45,7 +47,11 @@ struct Window<'a> {
 }
 
 /// Returns when the window has closed, or with the reason that there can be none.
-pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result<(), String> {
+pub fn run(
+    rig: &mut Rig,
+    ending: &mut Ending,
+    remembered: Option<anyhow::Result<Remembered>>,
+) -> Result<(), String> {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(target_os = "linux") && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
     {
@@ -53,11 +59,9 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
     }
     let shared = &Shared { devices: Mutex::new(rig.devices()), ..Shared::default() };
     let (jobs, inbox) = crossbeam_channel::unbounded();
-    let record = rig.record_setup.clone();
-    let setup =
-        Setup { settings: rig.settings(), links: rig.links(), record, from_time_of_day, ..Setup::default() };
+    let setup = rig.plan().setup;
     let control = rig.control().clone();
-    if let Some(folder) = dirs::data_dir() {
+    if let Some(folder) = dirs::data_dir().filter(|_| !rig.is_demo()) {
         control.keep_marks_in(&folder.join("biphase").join("marks.json"));
     }
     let window = Window { panel: Panel::default(), control, setup, placed: (false, false), shared, jobs };
@@ -74,7 +78,7 @@ pub fn run(rig: &mut Rig, ending: &mut Ending, from_time_of_day: bool) -> Result
         Ok(Box::new(window))
     });
     std::thread::scope(|scope| {
-        scope.spawn(move || tend(rig, ending, shared, &inbox));
+        scope.spawn(move || tend(rig, ending, shared, &inbox, remembered));
         // The cause comes last, after a place in winit's source.
         let cause =
             |error: eframe::Error| error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
@@ -87,26 +91,32 @@ fn icon() -> egui::IconData {
 }
 
 /// Runs until the window, which holds the other end of `jobs`, is dropped.
-fn tend(rig: &mut Rig, ending: &mut Ending, shared: &Shared, jobs: &Receiver<Job>) {
+fn tend(
+    rig: &mut Rig,
+    ending: &mut Ending,
+    shared: &Shared,
+    jobs: &Receiver<Job>,
+    file: Option<anyhow::Result<Remembered>>,
+) {
+    let mut memory = Memory::new(file, rig.plan());
     rig.rescan();
     loop {
         match jobs.recv_timeout(CHECK_INTERVAL) {
-            Ok(Job::Apply(setup)) => {
-                rig.record_setup = setup.record;
-                rig.apply(setup.settings, setup.links);
-            }
-            Ok(Job::Do(Request::Record(armed))) => rig.record(armed),
+            Ok(Job::Apply(setup)) => rig.apply(*setup),
             Ok(Job::Do(Request::Start(start))) => rig.control().start(start),
             Ok(Job::Do(Request::Stop)) => rig.control().stop(),
             Ok(Job::Do(Request::Input(name))) => rig.choose(Flow::Input, &name),
             Ok(Job::Do(Request::Output(name))) => rig.choose(Flow::Output, &name),
             Ok(Job::Do(Request::Rescan)) => rig.rescan(),
+            Ok(Job::Do(Request::Record(armed))) => rig.record(armed),
             Ok(Job::Do(_)) | Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => return,
+            Err(RecvTimeoutError::Disconnected) => return memory.save(rig.plan()),
         }
         rig.tend();
+        memory.note(rig.plan());
         let Some(context) = shared.context.get() else { continue };
-        let devices = rig.devices();
+        let mut devices = rig.devices();
+        devices.fault = devices.fault.or(memory.fault.clone());
         let mut shown = shared.devices.lock().unwrap_or_else(PoisonError::into_inner);
         if *shown != devices {
             *shown = devices;

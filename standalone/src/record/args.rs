@@ -32,10 +32,23 @@ pub struct Args {
 }
 
 #[derive(Clone)]
-enum TypedTracks {
+pub enum TypedTracks {
     Named(Tracks),
     /// The first and the last of each range.
     Ranges(Vec<[TypedChannel; 2]>),
+}
+
+impl TypedTracks {
+    /// `settings` say which channel 1A is.
+    pub fn resolved(&self, settings: &Settings) -> Tracks {
+        match self {
+            TypedTracks::Named(tracks) => tracks.clone(),
+            TypedTracks::Ranges(ranges) => {
+                let ends = ranges.iter().map(|ends| ends.map(|end| end.index(settings.input_1a)));
+                Tracks::Channels(ends.flat_map(|[a, b]| a.min(b)..=a.max(b)).collect())
+            }
+        }
+    }
 }
 
 impl Args {
@@ -50,13 +63,8 @@ impl Args {
             // The setup may be kept, and used from another working folder.
             setup.folder = Some(std::path::absolute(folder).unwrap_or_else(|_| folder.clone()));
         }
-        match &self.tracks {
-            Some(TypedTracks::Named(tracks)) => setup.tracks = tracks.clone(),
-            Some(TypedTracks::Ranges(ranges)) => {
-                let ends = ranges.iter().map(|ends| ends.map(|end| end.index(settings.input_1a)));
-                setup.tracks = Tracks::Channels(ends.flat_map(|[a, b]| a.min(b)..=a.max(b)).collect());
-            }
-            None => {}
+        if let Some(tracks) = &self.tracks {
+            setup.tracks = tracks.resolved(settings);
         }
         setup.float |= self.record_float;
         setup.follow_code |= self.follow_code;
@@ -64,7 +72,7 @@ impl Args {
     }
 }
 
-fn tracks(text: &str) -> Result<TypedTracks, String> {
+pub fn tracks(text: &str) -> Result<TypedTracks, String> {
     let range = |text: &str| {
         let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
         Ok([first.parse()?, last.parse()?])
@@ -82,7 +90,7 @@ fn tracks(text: &str) -> Result<TypedTracks, String> {
     }
 }
 
-fn pre_roll(text: &str) -> Result<f64, String> {
+pub fn pre_roll(text: &str) -> Result<f64, String> {
     let plain = text.trim().to_lowercase();
     let is_none =
         ["none", "off"].contains(&&*plain) || plain.trim_end_matches(['m', 's', ' ']).parse() == Ok(0.0);

@@ -24,7 +24,7 @@ use biphase_control::{Control, RecordSetup, RecordStatus};
 use biphase_dsp::engine::{Listener, Settings};
 use crossbeam_channel::{RecvTimeoutError, Sender};
 
-pub use args::Args;
+pub use args::{Args, pre_roll, tracks};
 use deck::{Deck, Order};
 use disk::Disk;
 pub use plan::check;

@@ -16,7 +16,7 @@ const QUALITY_BARS: [i8; 5] = [i8::MIN, -2, 3, 9, 15];
 impl Display<'_> {
     pub(super) fn readouts(&self, row: Rect, view: &View, setup: &Setup) {
         let generates = setup.settings.mode == Mode::Generate;
-        let side = if generates { Side::output(&setup.settings) } else { Side::input(&setup.settings) };
+        let side = Side::shown(&setup.settings);
         let speed = view.direction().map(|direction| match direction {
             Direction::Forward => format!("▶ {:.3}", view.speed),
             Direction::Reverse => format!("◀ {:.3}", -view.speed),

@@ -69,8 +69,9 @@ impl Streams {
         }
 
         let mut layout = Layout::new(rates[0], channels[0]);
-        (layout.output_rate, layout.outputs, layout.one_clock) =
-            (rates[1], channels[1], on_jack == [true; 2]);
+        let is_one_card = matches!(devices, [Some(a), Some(b)] if a.endpoint.shares_clock(&b.endpoint));
+        (layout.output_rate, layout.outputs) = (rates[1], channels[1]);
+        layout.one_clock = is_one_card || on_jack == [true; 2];
         let (mut listener, sender, tap) = control.attach(layout, settings);
         recorder.listen(&mut listener, rates[0]);
         let (mut listener, mut sender, epoch) = (Some(listener), Some((sender, tap)), control.epoch());

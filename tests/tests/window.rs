@@ -1,0 +1,70 @@
+//! The real window, on a real X server.
+
+use std::path::Path;
+
+use biphase_dsp::time::{Label, Rate, UserBits};
+use biphase_tests::desktop::Desktop;
+use biphase_tests::libltc;
+use biphase_tests::programs::{Running, run, wait_for};
+use biphase_tests::servers::{Jack, SAMPLE_RATE};
+use tempfile::TempDir;
+
+fn open(desktop: &Desktop, jack: &Jack, home: &Path, options: &str) -> Running {
+    let mut app = jack.biphase(&format!("live {options}"));
+    Running::start(desktop.show(&mut app).env("XDG_CONFIG_HOME", home).env("XDG_DATA_HOME", home))
+}
+
+fn text(home: &Path, name: &str) -> String {
+    std::fs::read_to_string(home.join("biphase").join(name)).unwrap_or_default()
+}
+
+#[test]
+fn marks_and_settings_outlive_a_kill() {
+    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
+    let mut app = open(&desktop, &jack, home.path(), "--host jack --freewheel 5s");
+    let window = desktop.window("Biphase");
+    let start = Label::parse("07:00:00:00", Rate::Fps25).unwrap();
+    let _player =
+        jack.play_samples(&libltc::encode(SAMPLE_RATE, Rate::Fps25, start, UserBits(0xC0DE), 1500), 1);
+    wait_for("a mark", || {
+        window.press("m");
+        text(home.path(), "marks.json").contains("0000C0DE")
+    });
+    window.press("t");
+    wait_for("the settings", || text(home.path(), "settings.toml").contains("show-as = \"frames\""));
+    app.kill();
+    let marks = text(home.path(), "marks.json").matches("\"07:00:").count();
+
+    let _app = open(&desktop, &jack, home.path(), "");
+    let window = desktop.window("Biphase");
+    window.press("t");
+    wait_for("the settings", || text(home.path(), "settings.toml").contains("show-as = \"seconds\""));
+    assert!(text(home.path(), "settings.toml").contains("freewheel = \"5s\""));
+    assert!(marks > 0 && text(home.path(), "marks.json").matches("\"07:00:").count() == marks);
+
+    let mut named = jack.biphase("live --save-config tour --mode generate --rate 24 --start 1:00:00:00");
+    run(named.env("XDG_CONFIG_HOME", home.path()));
+    let mut show = jack.biphase("live --config tour --json --seconds 2");
+    let lines = String::from_utf8(run(show.env("XDG_CONFIG_HOME", home.path())).stdout).unwrap();
+    assert!(
+        lines.contains(r#""timecode":"01:00:00:"#) && lines.contains(r#""state":"generating","rate":"24""#)
+    );
+}
+
+#[test]
+fn code_runs_on_while_the_window_asks_about_closing_and_while_it_is_hidden() {
+    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
+    let mut app = open(&desktop, &jack, home.path(), "--host jack --mode generate --rate 25 --start 0");
+    let window = desktop.window("Biphase");
+    wait_for("code", || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty());
+    window.press("alt+F4");
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    window.hide();
+    let frames = libltc::decode(&jack.record(2)[0], SAMPLE_RATE);
+    let counts: Vec<_> = frames
+        .iter()
+        .map(|frame| Label::parse(&frame.label, Rate::Fps25).unwrap().frame_count(Rate::Fps25))
+        .collect();
+    assert!(counts.len() >= 48 && counts.windows(2).all(|pair| pair[1] == pair[0] + 1), "{counts:?}");
+    assert!(app.interrupt().success(), "Ctrl-C must end a hidden window without asking");
+}
