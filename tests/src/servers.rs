@@ -187,11 +187,12 @@ impl Pulse {
         String::from_utf8(loaded.stdout).unwrap().trim().to_owned()
     }
 
-    /// `biphase`, with this server. ALSA's default device leads to it too.
+    /// `biphase`, with this server. ALSA's default device leads to it too. Its user has no cookie yet.
     pub fn biphase(&self, arguments: &str) -> Command {
         std::fs::write(self.path("alsa.conf"), "pcm.!default { type pulse }").unwrap();
         let mut command = biphase(arguments);
         command.env("PULSE_SERVER", self.address()).env("ALSA_CONFIG_PATH", self.path("alsa.conf"));
+        command.env("HOME", self.path("new user")).env_remove("PULSE_COOKIE");
         command
     }
 

@@ -42,6 +42,10 @@ pub(super) fn connect(host: HostId) -> Option<cpal::Host> {
         if jack::jack_sys::library().is_ok() {
             jack::set_logger(jack::LoggerType::None);
         }
+        if is(host, "pulseaudio") {
+            // Without one the host is absent, and ALSA may still lead to it.
+            let _ = super::cookie::make_if_missing();
+        }
     }
     cpal::host_from_id(host).ok()
 }

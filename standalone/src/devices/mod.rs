@@ -1,5 +1,7 @@
 //! Audio hosts and devices: finding them, naming them, and the `devices` command.
 
+#[cfg(target_os = "linux")]
+mod cookie;
 mod endpoint;
 mod host;
 mod lookup;
