@@ -75,7 +75,7 @@ pub struct Args {
     #[arg(long, value_name = "PORT|virtual", num_args = 0..=1, default_missing_value = "virtual", value_parser = midi_port)]
     mtc_out: Option<MidiPort>,
     /// Follow MIDI Time Code from this port, in place of LTC
-    #[arg(long, value_name = "PORT|virtual", num_args = 0..=1, default_missing_value = "virtual", value_parser = midi_port, conflicts_with_all = ["input", "channel"])]
+    #[arg(long, value_name = "PORT|virtual", num_args = 0..=1, default_missing_value = "virtual", value_parser = midi_port, conflicts_with = "channel")]
     mtc_in: Option<MidiPort>,
     /// Send Art-Net time code to this node or network
     #[arg(long, value_name = "ADDRESS[:PORT]")]
@@ -136,7 +136,7 @@ impl Args {
 
         let links = &mut plan.setup.links;
         links.mtc_out = self.mtc_out.clone().or(links.mtc_out.take());
-        links.mtc_in = self.mtc_in.clone().or(links.mtc_in.take()).filter(|_| self.input.is_none());
+        links.mtc_in = self.mtc_in.clone().or(links.mtc_in.take().filter(|_| self.input.is_none()));
         links.art_net = self.art_net.or(links.art_net);
         if self.demo {
             *links = Default::default();
