@@ -20,6 +20,7 @@
 //! assert!((frames[10].start - 19_200.0).abs() < 0.05);
 //! # Ok::<(), biphase_dsp::time::LabelError>(())
 //! ```
+#![deny(clippy::print_stdout, clippy::print_stderr, clippy::dbg_macro)]
 
 pub mod aes;
 pub mod chase;

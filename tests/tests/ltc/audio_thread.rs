@@ -1,10 +1,12 @@
 //! What an audio thread needs: no allocation, no panic, and no dependence on the block size.
-#![allow(unsafe_code, reason = "an allocator cannot be written without it")]
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+use std::time::Duration;
 
+use biphase_dsp::aes::{Allocation, PairMode, Patch, Subframe};
+use biphase_dsp::chase::State;
+use biphase_dsp::engine::{self, Command, Layout, Mode, Report, Settings, Source, Timing};
 use biphase_dsp::ltc::{Generator, Reader, Rise, Scanner};
+use biphase_dsp::mtc::Message;
 use biphase_dsp::time::{Position, Rate};
 use biphase_tests::signal::{CARRIERS, Damage, Random, Take, read, sound};
 
@@ -12,32 +14,10 @@ const JUNK: [f32; 9] =
     [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN, 9e6, -9e6, 1e-40, 2e-12];
 const SAMPLE_RATES: [u32; 9] = [0, 1, 700, 8000, 22_050, 48_000, 192_000, 768_000, u32::MAX];
 
-thread_local!(static HEAP_CALLS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-// SAFETY: every call goes unchanged to the system allocator.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        HEAP_CALLS.set(HEAP_CALLS.get() + 1);
-        // SAFETY: the caller keeps the same contract.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        HEAP_CALLS.set(HEAP_CALLS.get() + 1);
-        // SAFETY: the caller keeps the same contract.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn heap_calls(work: impl FnOnce()) -> usize {
-    let before = HEAP_CALLS.get();
-    work();
-    HEAP_CALLS.get() - before
+/// Allocations, and frees of what was allocated before.
+fn heap_calls(work: impl FnOnce()) -> u64 {
+    let heap = allocation_counter::measure(work);
+    heap.count_total + heap.count_current.unsigned_abs()
 }
 
 /// Scraps of code at any speed and level, other sounds, and numbers that are not audio.
@@ -63,7 +43,8 @@ fn medley(random: &mut Random) -> Vec<f32> {
 
 #[test]
 fn reading_junk_neither_allocates_nor_panics() {
-    assert_eq!(heap_calls(|| drop(std::hint::black_box(vec![1]))), 2);
+    let old = vec![1];
+    assert_eq!(heap_calls(|| drop(std::hint::black_box(vec![1]))) + heap_calls(|| drop(old)), 2);
     let mut frames = 0;
     for seed in 0..12 {
         let audio = medley(&mut Random(seed));
@@ -113,6 +94,67 @@ fn generating_with_any_settings_neither_allocates_nor_panics() {
         };
         assert_eq!(heap_calls(work), 0);
     }
+}
+
+fn any_settings(random: &mut Random) -> Settings {
+    let mut settings = Settings::default();
+    settings.mode = random.pick(&[Mode::Read, Mode::Generate, Mode::Regenerate, Mode::Jam]);
+    settings.source = random.pick(&[Source::Ltc, Source::Ltc, Source::Ltc, Source::Mtc]);
+    (settings.input, settings.output) = (random.pick(&[None, Some(7), Some(99)]), random.pick(&[0, 7, 99]));
+    (settings.input_1a, settings.output_1a) = (random.pick(&[0, 2, 99]), random.pick(&[0, 2, 99]));
+    (settings.pass_programme, settings.mute_code) =
+        (random.pick(&[true, true, false]), random.pick(&[true, false]));
+    settings.rate = Rate::ALL.get(random.bits() as usize % 26).copied();
+    settings.patch = Patch::new(&[(); 4].map(|()| random.pick(&PairMode::ALL))[..random.pick(&[0, 2, 4])]);
+    if let Some(patch) = &mut settings.patch {
+        patch.allocation = Allocation::all().nth(random.bits() as usize % 12);
+        patch.sources = [(); 4].map(|()| Subframe::from_index(random.bits() as usize % 80));
+        patch.destinations = [(); 4].map(|()| Subframe::from_index(random.bits() as usize % 80));
+    }
+    settings
+}
+
+/// In a host, on one device and between two clocks, with a recorder's tap that no one empties.
+#[test]
+fn the_whole_engine_neither_allocates_nor_panics() {
+    let (mut locked, mut faults, mut signals) = (0, 0, 0);
+    for seed in 0..9 {
+        let random = &mut Random(seed);
+        let mut audio = Take::steady(48_000, Rate::Fps25, 150, 1.0, random).audio;
+        audio.extend(medley(random));
+        let mut layout = Layout::new(48_000, 8);
+        layout.one_clock = seed % 3 != 2;
+        let (mut listener, mut sender, mut remote) = engine::new(layout, Settings::default());
+        let (_tap, mut block) = (listener.tap(1), [[0.0; 480]; 8]);
+        let work = || {
+            for (index, code) in (0..).zip(audio.chunks_exact(480)) {
+                let at = Duration::from_millis(10 * index + 70 * (index / 200));
+                let command = match random.bits() % 100 {
+                    0..3 => Some(Command::Apply(any_settings(random))),
+                    3 => Some(Command::Start { position: Position::ZERO, at: None }),
+                    4 => Some(random.pick(&[Command::Stop, Command::Jam])),
+                    _ => Message::parse(&[0xF1, (index as u8 % 8) << 4])
+                        .map(|message| Command::Midi { message, at }),
+                };
+                command.into_iter().for_each(|command| _ = remote.send(command));
+                block[7].copy_from_slice(code);
+                let timing = match seed % 3 {
+                    0 => Timing::Host { playing_at: Some(480 * index as i64) },
+                    _ => Timing::Device { at },
+                };
+                listener.process(&block, 480, (seed % 3 > 0).then_some(at));
+                sender.process(&mut block, 480, timing);
+                signals += sender.signals().len();
+                for report in remote.reports() {
+                    locked +=
+                        usize::from(matches!(report, Report::Input(it) if it.reading.state == State::Locked));
+                    faults += usize::from(matches!(report, Report::Fault { .. }));
+                }
+            }
+        };
+        assert_eq!(heap_calls(work), 0, "seed {seed}");
+    }
+    assert!(locked > 1000 && faults > 10 && signals > 1000, "{locked}, {faults}, {signals}");
 }
 
 #[test]
