@@ -38,17 +38,19 @@ pub struct Jack {
 impl Jack {
     /// Starts a server. It waits for late clients, so a busy machine loses no audio.
     pub fn start() -> Jack {
-        // JACK names a client's socket without the server's name, so two servers get in each other's way.
-        let turn = File::create(built("").join("jack.lock")).unwrap();
+        // JACK has room for eight servers, and only a server's namesake takes the place of a killed one.
+        let name = format!("biphase-test-{}", std::env::var("USER").unwrap_or_default());
+        // It names a client's socket without the server's name, so any two get in each other's way.
+        let turn = File::create(std::env::temp_dir().join(format!("{name}.lock"))).unwrap();
         turn.lock().unwrap();
-        let name = format!("biphase-test-{}", std::process::id());
         let jack = Jack { server: Jack::launch(&name), name, folder: TempDir::new().unwrap(), _turn: turn };
         jack.wait();
         jack
     }
 
-    /// Starts the server again, after `stop`.
+    /// Starts the server again: after `stop`, or because it would wait most of a minute for a killed client.
     pub fn restart(&mut self) {
+        self.server.kill();
         self.server = Jack::launch(&self.name);
         self.wait();
     }

@@ -31,7 +31,7 @@ fn assert_reads(live: &mut Live, channel: usize) {
         assert_eq!((&line["user_bits"], &line["channel"]), (&"1234ABCD".into(), &channel.into()), "{line}");
         assert_eq!((&line["rate"], &line["demo"]), (&"25".into(), &false.into()), "{line}");
     }
-    assert!(lines.iter().any(|line| line["state"] == "freewheel"));
+    assert!(lines.iter().any(|line| line["state"] == "freewheel"), "{lines:?}");
 }
 
 /// Returns the frame numbers that libltc reads in what `GENERATE` sent.
@@ -76,7 +76,7 @@ fn what_goes_wrong_on_jack_is_said_and_is_never_a_demo() {
     let jack = Jack::start();
     let (status, listing, errors) = finish(&mut jack.biphase("devices"));
     assert!(
-        status == 0 && listing.contains("4 ch   48000 Hz  f32  JACK Input") && errors.is_empty(),
+        status == 0 && listing.contains("8 ch   48000 Hz  f32  JACK Input") && errors.is_empty(),
         "{listing}"
     );
     for (arguments, owed_status, owed) in [
@@ -96,8 +96,11 @@ fn reads_libltc_through_pulseaudio_and_through_alsa() {
     let mut direct = Live::start(&mut pulse.biphase("live --host pulse --input DESK"));
     let mut by_alsa = Live::start(&mut pulse.biphase("live --host alsa --channel 2"));
     let _player = pulse.play_samples(&libltc_code(), 2);
-    assert_reads(&mut direct, 2);
-    assert_reads(&mut by_alsa, 2);
+    // Both at once, since one whose pipe is full would miss a state.
+    std::thread::scope(|scope| {
+        scope.spawn(|| assert_reads(&mut direct, 2));
+        assert_reads(&mut by_alsa, 2);
+    });
 }
 
 /// PulseAudio does not wait for a late client, so a busy machine may put gaps in the code.

@@ -72,10 +72,11 @@ fn until_recording(live: &mut Live) -> Value {
 
 #[test]
 fn after_a_kill_the_take_opens_with_its_stamp_and_all_but_the_last_second() {
-    let (jack, folder, code) = (Jack::start(), TempDir::new().unwrap(), SOURCE.clean(4));
+    let (mut jack, folder, code) = (Jack::start(), TempDir::new().unwrap(), SOURCE.clean(4));
     let (mut program, _lines) = start(jack.biphase(""), "--tracks 1,2B,3", folder.path()).collect_aside();
     jack.exchange(&code, &Vec::new());
     program.kill();
+    jack.restart();
 
     let [take] = &takes(&folder)[..] else { panic!("there is not one take") };
     let kept = &take.audio[take.onset()..];

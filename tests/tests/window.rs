@@ -20,7 +20,7 @@ fn text(home: &Path, name: &str) -> String {
 
 #[test]
 fn marks_and_settings_outlive_a_kill() {
-    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
+    let (desktop, mut jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
     let mut app = open(&desktop, &jack, home.path(), "--host jack --freewheel 5s");
     let window = desktop.window("Biphase");
     let start = Label::parse("07:00:00:00", Rate::Fps25).unwrap();
@@ -33,6 +33,7 @@ fn marks_and_settings_outlive_a_kill() {
     window.press("t");
     wait_for("the settings", || text(home.path(), "settings.toml").contains("show-as = \"frames\""));
     app.kill();
+    jack.restart();
     let marks = text(home.path(), "marks.json").matches("\"07:00:").count();
 
     let _app = open(&desktop, &jack, home.path(), "");

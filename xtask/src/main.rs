@@ -54,7 +54,8 @@ fn do_task() -> anyhow::Result<ExitCode> {
             set_up_tests()?;
             // The tests run the app and load the plugin, and `cargo test` builds neither.
             run(cargo("build").arg("--all-targets"))?;
-            run(cargo("test").args(arguments))?;
+            // The plugin framework logs every empty block and damaged state that the tests give it.
+            run(cargo("test").args(arguments).env("NICE_LOG", target()?.join("plugin.log")))?;
         }
         "bundle" => {
             packages::install(&[packages::BUILD])?;
