@@ -25,7 +25,8 @@ fn main() {
     let folder = PathBuf::from(std::env::args_os().nth(1).expect("give a folder for the pictures"));
     std::fs::create_dir_all(&folder).unwrap();
     let studio = Studio { desktop: Desktop::start(), jack: Jack::start(), folder };
-    let scenes: [(&str, &str, Scene); 6] = [
+    let scenes: [(&str, &str, Scene); 7] = [
+        ("locking", "--host jack", locking),
         ("read", "--host jack", read),
         ("generate", "--host jack --mode generate --rate 25 --start 10:00:00:00", generate),
         ("freewheel", "--host jack --freewheel forever", |studio, window| {
@@ -54,15 +55,16 @@ fn main() {
     }
 }
 
-fn read(studio: &Studio, window: &Window) {
+fn locking(studio: &Studio, window: &Window) {
     studio.every_size(window, "no-signal");
     // Every frame has another label, so the clock never locks.
     let stammer =
         (0..300).flat_map(|frame| code(&format!("{}:00:00:{}", frame % 23, frame % 7 * 3), 0.03337));
-    let player = studio.jack.play_samples(&stammer.collect::<Vec<_>>(), 2);
+    let _player = studio.jack.play_samples(&stammer.collect::<Vec<_>>(), 2);
     studio.every_size(window, "locking");
-    drop(player);
+}
 
+fn read(studio: &Studio, window: &Window) {
     let player = studio.jack.play_samples(&code("10:14:52:00", 120.0), 2);
     pause(3.0);
     studio.every_size(window, "locked");

@@ -50,7 +50,12 @@ pub(crate) fn captioned<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui)
 /// A key that is lit while `is_on`.
 pub(crate) fn key(ui: &mut Ui, name: &str, is_on: bool) -> Response {
     let button = Button::new(RichText::new(name).color(if is_on { GLASS } else { TEXT })).selected(is_on);
-    ui.add(if is_on { button.fill(TEXT) } else { button }.min_size(vec2(0.0, CONTROL_HEIGHT)))
+    // A key that cannot be changed still has to show what is chosen.
+    let opacity = ui.opacity();
+    ui.set_opacity(if is_on { opacity.max(0.85) } else { opacity });
+    let response = ui.add(if is_on { button.fill(TEXT) } else { button }.min_size(vec2(0.0, CONTROL_HEIGHT)));
+    ui.set_opacity(opacity);
+    response
 }
 
 /// A key that starts or stops something.
