@@ -46,7 +46,7 @@ fn any_editor_s_encoding_is_read() {
 
 #[test]
 fn values_are_taken_as_people_type_them() {
-    let typed = "Out_Channel = '2b'\naes-first-out = 9\nrate = 25\noffset = '-1:00:00:00'\nstart = 10000000\n\
+    let typed = "Out_Channel\u{a0}= '2b'\naes-first-out = 9\nrate = 25\noffset = '-1:00:00:00'\nstart = 10000000\n\
         user-bits = 12345678\nlevel = '-10 dB'\non-top = 'yes'\ntracks = [1, '1B']\naes = ['Stereo', 'two channel']";
     let Setup { settings, record, display, from_time_of_day, .. } = Plan::parse(typed).unwrap().setup;
     assert_eq!(

@@ -19,7 +19,13 @@ pub fn decode(bytes: &[u8]) -> Result<String, usize> {
     };
     // Old editors end a line with a lone CR, and DOS tools a file with Ctrl-Z.
     let plain = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(plain.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(plain.replace("\r\n", "\n").replace('\r', "\n").split_inclusive('\n').map(plainly_spaced).collect())
+}
+
+/// A line that was pasted from a web page has no-break spaces. Those inside a value stay.
+fn plainly_spaced(line: &str) -> String {
+    let (before, quoted) = line.split_at(line.find(['"', '\'']).unwrap_or(line.len()));
+    before.replace('\u{a0}', " ") + quoted
 }
 
 /// The line, from 1, that byte `at` is in.
