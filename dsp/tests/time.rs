@@ -111,7 +111,7 @@ fn labels_are_taken_as_typed() {
     ] {
         assert_eq!(Label::parse(text, Rate::Fps25).unwrap().to_string(), "01:00:00:00", "{text}");
     }
-    for text in ["", "1:2", "1::0:0", "-1:00:00:00", "00:00:01.040", "123456789", "noon"] {
+    for text in ["", "1:2", "1::0:0", "-1:00:00:00", "00:00:01.040", "1:00:01.5", "123456789", "noon"] {
         assert!(matches!(Label::parse(text, Rate::Fps25), Err(LabelError::Unreadable(_))), "{text}");
     }
     for (text, rate, nearest) in [

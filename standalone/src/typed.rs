@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use biphase_control::TypedChannel;
-use biphase_dsp::time::{Label, Position, Rate};
+use biphase_dsp::time::{Label, LabelError, Position, Rate};
 
 /// Lower case, without spaces, and with the comma and minus sign of other keyboards made plain.
 fn plain(text: &str) -> String {
@@ -70,9 +70,10 @@ pub fn channel(text: &str) -> Result<Channel, String> {
 /// Real seconds, more than none: `90`, `90s`, `10 min`, `1h30m`, `1m30`, `1.5h`, `500ms`, `1:30`.
 pub fn seconds(text: &str) -> Result<f64, String> {
     let plain = plain(text);
-    let total = match plain.split_once(':') {
-        Some((minutes, seconds)) => sum_of_units(&format!("{minutes}m{seconds}s")),
-        None => sum_of_units(&plain),
+    let total = match plain.split(':').collect::<Vec<_>>()[..] {
+        [hours, minutes, seconds] => sum_of_units(&format!("{hours}h{minutes}m{seconds}s")),
+        [minutes, seconds] => sum_of_units(&format!("{minutes}m{seconds}s")),
+        _ => sum_of_units(&plain),
     };
     let positive = total.filter(|total| total.is_finite() && *total > 0.0);
     positive.ok_or_else(|| format!("\"{}\" is not a length; type one such as 90s, 10m or 1h30m", text.trim()))
@@ -101,13 +102,27 @@ fn sum_of_units(mut text: &str) -> Option<f64> {
     Some(total)
 }
 
+/// The first label to send. The rate decides how it counts, so a semicolon that says otherwise gets a warning.
+pub fn start(text: &str, rate: Rate) -> Result<Label, LabelError> {
+    let label = Label::parse(text, rate)?;
+    let dropping = Rate::ALL.iter().find(|other| other.is_drop_frame() && other.fps() == rate.fps());
+    if let Some(dropping) = dropping.filter(|_| text.contains(';') && !rate.is_drop_frame()) {
+        crate::note(&format!(
+            "warning: {rate} is non-drop, so the start is {label}; for drop frame use --rate {dropping}"
+        ));
+    }
+    Ok(label)
+}
+
 /// A length of code: real time as for [`seconds`], frames (`250f`), or a label counted at `rate`.
 pub fn duration(text: &str, rate: Rate) -> Result<Position, String> {
     let (plain, text) = (plain(text), text.trim());
     let marks = plain.matches([':', ';', '.']).count();
     let has_units = plain.contains(char::is_alphabetic);
+    // Frames have two digits, so `0:00:02.5` and `0:00:02.500` are decimals.
+    let has_decimals = plain.contains(':') && plain.rsplit_once('.').is_some_and(|(_, last)| last.len() != 2);
     // Eight bare digits would be months of seconds, so they are a label typed on a keypad.
-    let is_label = !has_units && (marks >= 2 || (marks == 0 && plain.len() == 8));
+    let is_label = !has_units && !has_decimals && (marks >= 2 || (marks == 0 && plain.len() == 8));
     let frames = if let Some(count) = ["frames", "frame", "f"].iter().find_map(|f| plain.strip_suffix(f)) {
         count.parse().map_err(|_| format!("\"{text}\" is not a whole number of frames"))?
     } else if is_label {
@@ -136,11 +151,22 @@ mod tests {
 
     #[test]
     fn lengths_are_taken_as_typed() {
-        for text in
-            ["90", "90s", "90 Sec", "1m30", "1m 30s", "1,5min", "1:30", "0:01:30", "00013000", "2250f"]
-        {
+        for text in [
+            "90",
+            "90s",
+            "90 Sec",
+            "1m30",
+            "1m 30s",
+            "1,5min",
+            "1:30",
+            "0:01:30",
+            "0:01:30.000",
+            "00013000",
+            "2250f",
+        ] {
             assert_eq!(duration(text, Rate::Fps25), Ok(Position::from_seconds(90.0)), "{text}");
         }
+        assert_eq!(duration("00:00:02.5", Rate::Fps25), Ok(Position::from_seconds(2.5)));
         assert_eq!(seconds("1h30"), Ok(5400.0));
         assert_eq!(duration("24:00:00:00", Rate::Fps25), Ok(Position::from_seconds(86_400.0)));
         assert_eq!(duration("00:01:00;00", Rate::Fps29_97Df).map(|d| d.frames(Rate::Fps29_97Df)), Ok(1800));

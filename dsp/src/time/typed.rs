@@ -5,6 +5,10 @@ const SEPARATORS: &str = ":;.,-：；．";
 /// Hours, minutes, seconds and frames, each below 100 and not otherwise checked.
 pub(super) fn fields(text: &str) -> Option<[u8; 4]> {
     let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+    // `00:00:01.5` means a second and a half, not frame 5.
+    if text.contains(':') && text.chars().nth_back(1).is_some_and(|mark| ".,".contains(mark)) {
+        return None;
+    }
     let mut parts = Vec::new();
     for between_marks in text.split(|c| SEPARATORS.contains(c)) {
         let before = parts.len();

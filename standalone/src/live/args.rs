@@ -7,7 +7,7 @@ use anyhow::Context;
 use biphase_control::{ArtNetAddress, MidiPort, TypedChannel, parse_offset};
 use biphase_dsp::aes::Patch;
 use biphase_dsp::engine::{Mode, Source};
-use biphase_dsp::time::{Label, Position, Rate, UserBits};
+use biphase_dsp::time::{Position, Rate, UserBits};
 
 use super::config::Plan;
 use super::values::{self, InputChannel, freewheel, midi_port, seconds, trim};
@@ -183,7 +183,7 @@ impl Args {
         if let Some(text) = &self.start {
             plan.setup.from_time_of_day = text.trim().eq_ignore_ascii_case("now");
             if !plan.setup.from_time_of_day {
-                settings.start = Label::parse(text, settings.rate.unwrap_or(Rate::Fps25))?;
+                settings.start = typed::start(text, settings.rate.unwrap_or(Rate::Fps25))?;
             }
         }
         Ok(())

@@ -43,7 +43,7 @@ impl Plan {
             let seconds = now.time().duration_since(Time::midnight()).as_secs_f64();
             Position::from_time_of_day(seconds, rate).label(carrier).position(carrier).label(rate)
         } else {
-            Label::parse(&args.start, rate).context("--start")?
+            typed::start(&args.start, rate).context("--start")?
         };
         let length = typed::duration(&args.duration, rate).map_err(|why| anyhow!("--duration: {why}"))?;
         ensure!(length.seconds() <= MAX_HOURS * 3600.0, "--duration: the limit is {MAX_HOURS} hours");

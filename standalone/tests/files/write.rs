@@ -83,6 +83,15 @@ fn options_reach_the_signal() {
 }
 
 #[test]
+fn a_drop_frame_start_at_a_non_drop_rate_is_warned_of() {
+    let folder = Folder::new();
+    assert!(
+        folder.ok("write a.wav --rate 29.97 --start 1:00:00;00 --duration 1").err.contains("--rate 29.97df")
+    );
+    assert_eq!(folder.ok("write b.wav --rate 29.97df --start 1:00:00;00 --duration 1").err, "");
+}
+
+#[test]
 fn now_is_the_local_time_of_day() {
     let folder = Folder::new();
     let before = jiff::Timestamp::now().as_second();

@@ -48,7 +48,8 @@ fn any_editor_s_encoding_is_read() {
 fn values_are_taken_as_people_type_them() {
     let typed = "Out_Channel\u{a0}= '2b'\naes-first-out = 9\nrate = 25\noffset = '-1:00:00:00'\nstart = 10000000\n\
         user-bits = 12345678\nlevel = '-10 dB'\non-top = 'yes'\ntracks = [1, '1B']\naes = ['Stereo', 'two channel']";
-    let Setup { settings, record, display, from_time_of_day, .. } = Plan::parse(typed).unwrap().setup;
+    let Setup { settings, record, display, from_time_of_day, .. } =
+        Plan::parse(&text::decode(typed.as_bytes()).unwrap()).unwrap().setup;
     assert_eq!(
         (settings.output, settings.offset, settings.level_db),
         (11, Position::from_seconds(-3600.0), -10.0)
