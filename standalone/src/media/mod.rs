@@ -9,6 +9,7 @@ mod movie;
 mod mpeg;
 mod ogg;
 mod plain;
+pub mod probe;
 mod timeline;
 mod wave;
 
@@ -20,7 +21,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 pub use self::ffmpeg::command;
-pub use self::movie::is_movie;
+pub use self::movie::{is_movie, timecode_track};
 
 const MAX_CHANNELS: usize = 1024;
 const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=768_000;
@@ -32,6 +33,8 @@ pub struct Info {
     pub format: String,
     /// The sample rate of each channel. Channels are numbered through all the audio tracks.
     pub sample_rates: Vec<u32>,
+    /// How many of the channels are in the first track.
+    pub first_track_channels: usize,
     /// The time reference of a Broadcast Wave file.
     pub time_reference: Option<u64>,
 }
@@ -45,6 +48,9 @@ impl Info {
             SAMPLE_RATES.contains(&sample_rate),
             "it claims a sample rate of {sample_rate} Hz, and the limits are 4 and 768 kHz"
         );
+        if self.sample_rates.is_empty() {
+            self.first_track_channels = channels;
+        }
         self.sample_rates.resize(total, sample_rate);
         Ok(())
     }

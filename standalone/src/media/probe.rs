@@ -7,8 +7,6 @@ use std::path::Path;
 use anyhow::{Result, anyhow, ensure};
 use serde::Deserialize;
 
-use crate::media;
-
 type Tags = BTreeMap<String, String>;
 
 #[derive(Default, Deserialize)]
@@ -34,6 +32,7 @@ pub struct Stream {
     pub codec_tag_string: String,
     channels: usize,
     avg_frame_rate: String,
+    r_frame_rate: String,
     start_time: String,
     duration: String,
     disposition: BTreeMap<String, u8>,
@@ -43,7 +42,7 @@ pub struct Stream {
 pub fn cannot_start(error: io::Error) -> anyhow::Error {
     match error.kind() {
         ErrorKind::NotFound => {
-            anyhow!("a movie is stamped through ffmpeg and ffprobe; install ffmpeg, and put it on the PATH")
+            anyhow!("a movie needs ffmpeg and ffprobe; install ffmpeg, and put it on the PATH")
         }
         _ => anyhow!("ffmpeg would not start: {error}"),
     }
@@ -58,7 +57,7 @@ pub fn cause(complaints: &[u8]) -> String {
 
 impl Probe {
     pub fn new(path: &Path) -> Result<Probe> {
-        let mut command = media::command("ffprobe", path);
+        let mut command = super::command("ffprobe", path);
         command.args(["-of", "json", "-show_streams", "-show_format", "-show_chapters"]);
         let output = command.output().map_err(cannot_start)?;
         ensure!(output.status.success(), "ffmpeg cannot read it: {}", cause(&output.stderr));
@@ -77,6 +76,11 @@ impl Probe {
         tracks.flat_map(|track| std::iter::repeat_n(track, track.channels)).nth(channel)
     }
 
+    /// Seconds by which the track that has `channel` begins after the first audio track.
+    pub fn lateness(&self, channel: usize) -> f64 {
+        self.sound(channel).zip(self.sound(0)).map_or(0.0, |(track, first)| track.start() - first.start())
+    }
+
     /// The tag of the first stream that has it, or else of the file.
     pub fn tag(&self, key: &str) -> Option<&String> {
         self.streams
@@ -88,18 +92,21 @@ impl Probe {
 }
 
 impl Stream {
-    /// When it begins on the movie's timeline, in seconds.
+    /// When it begins on the movie's timeline, in seconds. What comes before zero is a codec's delay.
     pub fn start(&self) -> f64 {
-        self.start_time.parse().unwrap_or(0.0)
+        self.start_time.parse().unwrap_or(0f64).max(0.0)
     }
 
     pub fn seconds(&self) -> f64 {
         self.duration.parse().unwrap_or(0.0)
     }
 
-    /// The mean rate, which ffmpeg gives to the time code track.
-    pub fn fps(&self) -> Option<f64> {
-        let (frames, seconds) = self.avg_frame_rate.split_once('/')?;
-        Some(frames.parse::<f64>().ok()? / seconds.parse::<f64>().ok()?).filter(|fps| fps.is_finite())
+    /// Pictures a second: the mean, and the lowest rate that all the time stamps fit.
+    pub fn rates(&self) -> (Option<f64>, Option<f64>) {
+        let fps = |fraction: &str| {
+            let (frames, seconds) = fraction.split_once('/')?;
+            Some(frames.parse::<f64>().ok()? / seconds.parse::<f64>().ok()?).filter(|fps| fps.is_finite())
+        };
+        (fps(&self.avg_frame_rate), fps(&self.r_frame_rate))
     }
 }

@@ -36,6 +36,7 @@ pub struct Timeline {
     /// Where the next packet is due.
     due: i64,
     is_lost: bool,
+    placed: u64,
     pub heard: i64,
     pub gaps: u64,
 }
@@ -43,7 +44,18 @@ pub struct Timeline {
 impl Timeline {
     pub fn new(stamps: Stamps, sample_rate: u32, skip: Option<i64>, length: Option<i64>) -> Timeline {
         let (sample_rate, end) = (sample_rate.into(), length.unwrap_or(i64::MAX));
-        Timeline { stamps, sample_rate, skip, end, origin: None, due: 0, is_lost: false, heard: 0, gaps: 0 }
+        Timeline {
+            stamps,
+            sample_rate,
+            skip,
+            end,
+            origin: None,
+            due: 0,
+            is_lost: false,
+            placed: 0,
+            heard: 0,
+            gaps: 0,
+        }
     }
 
     /// Notes a packet's stamp before it is decoded, as even the first may be damaged.
@@ -86,7 +98,9 @@ impl Timeline {
             (self.origin, gap) = (self.origin.map(|origin| origin + gap), 0);
             self.gaps += 1;
         }
-        self.gaps += u64::from(gap > 0 && !was_lost);
+        // A muxer with no edit list stretches the first packet, to line the audio up with the picture.
+        self.gaps += u64::from(gap > 0 && !was_lost && self.placed != 1);
+        self.placed += 1;
         let start = self.due + gap;
         self.due = start + length;
         let (from, to) = (start.min(self.end).max(self.heard), self.due.min(self.end).max(self.heard));

@@ -23,8 +23,8 @@ pub fn open(mut file: File) -> Result<Option<Plain>> {
     };
     let info = Info {
         format: format!("{container}, {}", format.encoding),
-        sample_rates: Vec::new(),
         time_reference: bext.as_deref().and_then(bext::time_reference),
+        ..Info::default()
     };
     Plain::new(file, info, data, format, false).map(Some)
 }

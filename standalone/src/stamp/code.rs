@@ -7,6 +7,7 @@ use biphase_dsp::ltc::Direction;
 use biphase_dsp::time::{Position, Rate, UserBits};
 
 use super::{Args, Progress};
+use crate::media::probe::Probe;
 use crate::survey::{Run, survey};
 
 /// Further than this from play speed, a machine is winding.
@@ -24,6 +25,8 @@ pub struct Code {
     is_rate_given: bool,
     /// Counted from 0.
     pub channel: usize,
+    /// Seconds by which its track begins after the file's first audio track.
+    lateness: f64,
     pub run_count: u64,
     pub sample_rate: u32,
     /// The length of the file.
@@ -57,6 +60,11 @@ impl Code {
             rate: choose_rate(&run, args.rate)?,
             is_rate_given: args.rate.is_some(),
             channel,
+            lateness: if channel < survey.info.first_track_channels {
+                0.0
+            } else {
+                Probe::new(path)?.lateness(channel)
+            },
             run_count: runs.count,
             sample_rate,
             seconds: survey.samples as f64 / hertz,
@@ -87,9 +95,9 @@ impl Code {
         Ok(Some(code))
     }
 
-    /// The time code `seconds` after the first sample.
+    /// The time code `seconds` after the first sample of the first audio track.
     pub fn at(&self, seconds: f64) -> Position {
-        self.run.position_at(seconds * f64::from(self.sample_rate), self.rate.carrier())
+        self.run.position_at((seconds - self.lateness) * f64::from(self.sample_rate), self.rate.carrier())
     }
 
     /// How much faster the code runs than the file's clock, as a share.

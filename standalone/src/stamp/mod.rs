@@ -3,8 +3,8 @@
 mod code;
 mod inputs;
 mod movie;
-mod probe;
 mod report;
+mod track;
 mod wave;
 
 use std::fs::File;

@@ -7,12 +7,12 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use biphase_dsp::time::{Position, Rate};
 
-use super::probe::{self, Probe, Stream};
 use super::report::{Stamped, Time};
+use super::track::{RATE_TOLERANCE, TimecodeTrack, nominal_fps};
 use super::{Progress, Task};
 use crate::media;
+use crate::media::probe::{self, Probe, Stream};
 use crate::write::draft::Draft;
 
 /// A time code track counts the frames of a second in one byte.
@@ -21,8 +21,6 @@ const MAX_COUNT: f64 = 255.0;
 const LENGTH_TOLERANCE: f64 = 0.05;
 /// ffmpeg keeps a track's delay in milliseconds.
 const SYNC_TOLERANCE: f64 = 0.0021;
-/// Half the step from 24 to 23.976.
-const RATE_TOLERANCE: f64 = 0.0005;
 
 pub fn stamp(task: &mut Task) -> Result<Option<Stamped>> {
     ensure!(
@@ -37,18 +35,26 @@ pub fn stamp(task: &mut Task) -> Result<Option<Stamped>> {
     }
     let first = first.unwrap_or(picture);
     let Some(code) = task.code(first.seconds(), LENGTH_TOLERANCE)? else { return Ok(None) };
-    let sound = movie.sound(code.channel).filter(|_| task.master.is_none()).unwrap_or(first);
-    let fps = picture.fps().filter(|fps| (1.0..=MAX_COUNT).contains(&fps.round()));
+    let fps = nominal_fps(picture).filter(|fps| (1.0..=MAX_COUNT).contains(&fps.round()));
     let fps = fps.context("a time code track needs a picture rate from 1 to 255")?;
 
     let carrier = code.rate.carrier();
-    let timecode = label(code.at(picture.start() - sound.start()), carrier, fps);
+    let track = TimecodeTrack::new(code.at(picture.start() - first.start()), carrier, fps);
     let picture_rate = format!("{fps:.3}").trim_end_matches('0').trim_end_matches('.').to_owned();
     let multiple = fps / carrier.fps();
     if (multiple / multiple.round() - 1.0).abs() > RATE_TOLERANCE {
         task.warnings.push(format!(
             "its picture runs at {picture_rate} and its code at {carrier}; the track counts pictures, so \
              the two agree only at the first"
+        ));
+    }
+    let missing = picture.rates().0.map_or(0.0, |mean| (fps - mean) * picture.seconds());
+    if missing.abs() > 1.5 {
+        task.warnings.push(format!(
+            "its pictures are not evenly spaced: there are {:.0} {} than {picture_rate} a second would give; \
+             an editor that counts them will drift from the code",
+            missing.abs(),
+            if missing > 0.0 { "fewer" } else { "more" }
         ));
     }
     if picture.start() * fps > 0.5 {
@@ -60,23 +66,13 @@ pub fn stamp(task: &mut Task) -> Result<Option<Stamped>> {
     if !task.args.dry_run {
         let output = task.make_way()?.context("a movie needs --output")?;
         let (draft, name) = Draft::named(output, task.args.force)?;
-        copy(task, &movie, &timecode, &name).context("no copy was written")?;
+        copy(task, &movie, &track, &name).context("no copy was written")?;
         draft.publish()?;
     }
     let time = |timecode: &String| Time { timecode: timecode.clone(), offset: None, time_reference: None };
-    let rate = picture_rate + if timecode.contains(';') { "df" } else { "" };
-    let (start, previous) = (time(&timecode), movie.tag("timecode").map(time));
+    let rate = picture_rate + if track.drops { "df" } else { "" };
+    let (start, previous) = (time(&track.to_string()), movie.tag("timecode").map(time));
     Ok(Some(Stamped { code, rate, start, previous, is_written: true }))
-}
-
-/// The label nearest to `position`, with its frames counted as the picture's are.
-fn label(position: Position, rate: Rate, fps: f64) -> String {
-    let position = (position + Position::from_seconds(0.5 / fps)).wrapped(rate);
-    let (label, count) = (position.label(rate), fps.round());
-    let frames = f64::from(label.frames()) + (position - label.position(rate)).seconds() * rate.fps();
-    let frames = (frames * count / f64::from(rate.count())).floor().min(count - 1.0);
-    let mark = if rate.is_drop_frame() && count % 30.0 == 0.0 { ';' } else { ':' };
-    format!("{:02}:{:02}:{:02}{mark}{frames:02}", label.hours(), label.minutes(), label.seconds())
 }
 
 /// Whether ffmpeg makes this stream anew: the time code, and the titles of chapters.
@@ -85,7 +81,8 @@ fn is_remade(movie: &Probe, stream: &Stream) -> bool {
     stream.codec_type == "data" && (tag == "tmcd" || (tag == "text" && !movie.chapters.is_empty()))
 }
 
-fn copy(task: &mut Task, movie: &Probe, timecode: &str, draft: &Path) -> Result<()> {
+fn copy(task: &mut Task, movie: &Probe, track: &TimecodeTrack, draft: &Path) -> Result<()> {
+    let timecode = &track.to_string();
     // Of other data, ffmpeg can describe only GoPro's; it would write a track that nothing can read.
     let (kept, lost): (Vec<_>, Vec<_>) = (movie.streams.iter().filter(|stream| !is_remade(movie, stream)))
         .partition(|stream| stream.codec_type != "data" || stream.codec_tag_string == "gpmd");
@@ -108,6 +105,7 @@ fn copy(task: &mut Task, movie: &Probe, timecode: &str, draft: &Path) -> Result<
     task.warnings.extend(lost.iter().map(|stream| {
         format!("ffmpeg cannot copy its \"{}\" data track; keep the original", stream.codec_tag_string)
     }));
+    track.write_into(draft)?;
     verify(&Probe::new(draft)?, &kept, timecode)
 }
 
@@ -117,7 +115,7 @@ fn command(path: &Path, movie: &Probe, kept: &[&Stream], timecode: &str) -> Comm
     // "unofficial" lets Dolby Vision and 360° descriptions through.
     command.args(["-c", "copy", "-copyinkf", "-copyts", "-map_metadata", "0", "-strict", "unofficial"]);
     command.args(["-metadata", "timecode=", "-metadata:s", "timecode="]);
-    command.args(["-metadata:s:V:0", &format!("timecode={timecode}")]);
+    command.args(["-metadata:s:V:0", "timecode=00:00:00:00"]);
     if let Some(reel) = movie.tag("reel_name") {
         command.args(["-metadata:s:V:0", &format!("reel_name={reel}")]);
     }

@@ -8,9 +8,9 @@ use biphase_dsp::ltc::Frame;
 use biphase_dsp::time::{Label, Rate};
 use biphase_dsp::vitc::Field;
 
-use super::ffmpeg;
 use super::fields::{Fields, Source, counting};
 use super::video::{Purpose, is_standard};
+use crate::media::probe::Probe;
 use crate::survey::survey;
 use crate::{Outcome, media, typed};
 
@@ -49,8 +49,6 @@ struct Run {
 
 struct Comparison {
     fields: Fields,
-    /// Seconds of audio before the first picture.
-    delay: f64,
     next_picture: u64,
     run: Option<Run>,
     compared: u64,
@@ -62,8 +60,10 @@ struct Comparison {
 
 impl Comparison {
     /// Goes through the pictures whose middle comes before the end of `frame`.
-    fn take(&mut self, frame: &Frame, sample_rate: u32) -> Result<()> {
-        let (fps, delay, picture_rate) = (self.fields.fps, self.delay, self.fields.rate);
+    ///
+    /// Its audio begins `delay` seconds before the first picture.
+    fn take(&mut self, frame: &Frame, sample_rate: u32, delay: f64) -> Result<()> {
+        let (fps, picture_rate) = (self.fields.fps, self.fields.rate);
         let share = |picture: f64| {
             ((delay + picture / fps) * f64::from(sample_rate) - frame.start) / (frame.end - frame.start)
         };
@@ -120,19 +120,18 @@ pub fn run(args: Args) -> Result<Outcome> {
         None => format!("{} (for LTC in another file, use --audio)", video.display()),
     };
     let sample_rates = media::open(audio).with_context(name)?.info().sample_rates.clone();
-    let delay = if audio == video { ffmpeg::video_delay(video).with_context(name)? } else { 0.0 };
-    writeln!(out, "first_picture,last_picture,compared,vitc,ltc,difference")?;
-    let mut comparison = Comparison {
-        fields,
-        delay,
-        next_picture: 0,
-        run: None,
-        compared: 0,
-        differing: 0,
-        other_count: None,
-        out,
+    let movie = if audio == video { Probe::new(video).with_context(name)? } else { Probe::default() };
+    let delay = |channel| {
+        movie
+            .picture()
+            .zip(movie.sound(channel))
+            .map_or(0.0, |(picture, sound)| picture.start() - sound.start())
     };
-    let on_frame = |frame: &Frame, channel: usize| comparison.take(frame, sample_rates[channel]);
+    writeln!(out, "first_picture,last_picture,compared,vitc,ltc,difference")?;
+    let mut comparison =
+        Comparison { fields, next_picture: 0, run: None, compared: 0, differing: 0, other_count: None, out };
+    let on_frame =
+        |frame: &Frame, channel: usize| comparison.take(frame, sample_rates[channel], delay(channel));
     let survey = survey(audio, args.channel.index(), on_frame, |_| Ok(()))
         .with_context(|| format!("while reading the LTC of {}", audio.display()))?;
     comparison.close()?;

@@ -6,7 +6,6 @@ use std::path::Path;
 use std::process::{Child, Stdio};
 
 use anyhow::{Context, Result, bail};
-use serde_json::Value;
 
 use super::picture::{Format, Picture};
 use super::video::{Input, Purpose, Video};
@@ -76,18 +75,4 @@ impl Video for Decoded {
     fn warnings(&self) -> Vec<String> {
         Vec::from_iter(self.is_damaged.then(|| "ffmpeg found it cut off or damaged".to_owned()))
     }
-}
-
-/// Seconds from the first sample of a movie's audio to its first picture.
-pub fn video_delay(path: &Path) -> Result<f64> {
-    let probe = media::command("ffprobe", path)
-        .args(["-of", "json", "-show_entries", "stream=codec_type,start_time"])
-        .output()
-        .context("ffprobe, which comes with ffmpeg, would not start")?;
-    let probe: Value = serde_json::from_slice(&probe.stdout).context("ffprobe cannot read it")?;
-    let start = |kind: &str| {
-        let stream = probe["streams"].as_array()?.iter().find(|stream| stream["codec_type"] == kind)?;
-        stream["start_time"].as_str()?.parse::<f64>().ok()
-    };
-    Ok(start("video").zip(start("audio")).map_or(0.0, |(video, audio)| video - audio))
 }

@@ -1,4 +1,4 @@
-//! The index of a QuickTime or MP4 file: what its audio tracks hold, and where.
+//! The index of a QuickTime or MP4 file: what its audio and time code tracks hold, and where.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -39,7 +39,7 @@ pub fn is_movie(head: &[u8]) -> bool {
 }
 
 pub fn audio_tracks(file: &File) -> Result<Vec<Track>> {
-    let index = load(file)?;
+    let (_, index) = load(file)?;
     let movie = Atom(&index);
     let is_audio = |track: &Atom| track.find("mdia/hdlr").and_then(|kind| kind.0.get(8..12)) == Some(b"soun");
     let track = |track: Atom| Track {
@@ -48,6 +48,20 @@ pub fn audio_tracks(file: &File) -> Result<Vec<Track>> {
         pcm: movie.find("mvex").is_none().then(|| pcm(track)).flatten(),
     };
     Ok(movie.children(b"trak").filter(is_audio).map(track).collect())
+}
+
+/// Where in the file the time code track has the flags of its description, and its first sample.
+pub fn timecode_track(file: &File) -> Result<Option<(u64, u64)>> {
+    const FLAGS: u64 = 12;
+    let (start, index) = load(file)?;
+    let places = |track: Atom| {
+        let table = track.find("mdia/minf/stbl")?;
+        let description = Atom(table.find("stsd")?.0.get(8..)?).find("tmcd").filter(|it| it.0.len() > 24)?;
+        let first_chunk = |name, width| table.find(name)?.rows(width).next()?.number(0, width);
+        let within = description.0.as_ptr().addr() - index.as_ptr().addr();
+        Some((start + within as u64 + FLAGS, first_chunk("stco", 4).or(first_chunk("co64", 8))?))
+    };
+    Ok(Atom(&index).children(b"trak").find_map(places))
 }
 
 /// Whether an atom should reach past the end of the file.
@@ -76,7 +90,8 @@ fn find_outermost(
     Ok(None)
 }
 
-fn load(mut file: &File) -> Result<Vec<u8>> {
+/// Where the index begins, and its bytes.
+fn load(mut file: &File) -> Result<(u64, Vec<u8>)> {
     let Some(body) = find_outermost(file, |name, _| name == b"moov")? else {
         bail!(
             "it has no index (\"moov\"), as when a recording or a copy was cut off; repair it or copy it again"
@@ -86,7 +101,7 @@ fn load(mut file: &File) -> Result<Vec<u8>> {
     ensure!(size <= MAX_INDEX_SIZE, "its index claims {size} bytes, and the limit is 512 MB");
     file.seek(SeekFrom::Start(body.start))?;
     file.take(size).read_to_end(&mut bytes)?;
-    Ok(bytes)
+    Ok((body.start, bytes))
 }
 
 /// The body of an atom.

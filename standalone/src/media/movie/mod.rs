@@ -10,7 +10,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 use anyhow::Result;
 
-pub use self::index::{Edit, Track, audio_tracks, is_cut_off, is_movie};
+pub use self::index::{Edit, Track, audio_tracks, is_cut_off, is_movie, timecode_track};
 use super::interleaved::Interleaved;
 use super::{Info, Sink, Source};
 

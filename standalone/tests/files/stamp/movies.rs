@@ -55,6 +55,47 @@ fn the_time_is_that_of_the_first_picture() {
     stamp(&folder, "early.mov", "09:59:59:15");
     folder.peer(&format!("ffmpeg {picture} {tracks} -c:v mpeg4 early.mp4"));
     stamp(&folder, "early.mp4", "09:59:59:15");
+    for name in ["early.mov", "a.wav"] {
+        let report = folder.stamp(&format!("{name} --from early.mov --dry-run"));
+        assert_eq!(report["start"]["timecode"], "09:59:59:15", "{name}");
+    }
+}
+
+#[test]
+fn the_track_counts_at_the_rate_that_uneven_pictures_were_shot_at() {
+    let (folder, drop) = (Folder::new(), "-vf select=lt(n\\,20)+gt(n\\,23) -vsync vfr");
+    for (code, fps, options, expected, track_rate, warning) in [
+        ("25", "25", drop, "10:01:00:20", 25.0, "4 fewer"),
+        ("29.97df", "60000/1001", drop, "10:01:00;40", 60.0 / 1.001, "4 fewer"),
+        ("23.976", "24000/1001", "-video_track_timescale 600", "10:01:00:20", 24.0 / 1.001, ""),
+        ("25", "25", "-movflags frag_keyframe+empty_moov+delay_moov -bf 2", "10:01:00:20", 25.0, ""),
+    ] {
+        folder.ok(&format!("write a.wav --force --duration 2 --rate {code} --start 10:01:00:20"));
+        folder.peer(&format!("ffmpeg -y {} -i a.wav -c:v mpeg4 {options} a.mp4", picture(fps)));
+        let report = stamp(&folder, "a.mp4", expected);
+        assert_eq!(
+            report["warnings"].as_array().unwrap().len(),
+            usize::from(!warning.is_empty()),
+            "{report}"
+        );
+        assert_warns(&report, warning);
+        let rate = folder.probe("stream=avg_frame_rate -select_streams d", "-o:ut/a.mp4");
+        let (scale, length) = rate.split_once('/').unwrap();
+        assert!(
+            (scale.parse::<f64>().unwrap() / length.parse::<f64>().unwrap() - track_rate).abs() < 1e-9,
+            "{rate}"
+        );
+    }
+}
+
+#[test]
+fn a_first_packet_that_is_stretched_to_meet_the_picture_is_no_damage() {
+    let folder = Folder::new();
+    folder.take("a.wav");
+    let options = "-c:v libx264 -movflags frag_keyframe+empty_moov";
+    folder.peer(&format!("ffmpeg {} -i a.wav {options} a.mp4", picture("25")));
+    let report = stamp(&folder, "a.mp4", "10:00:00:00");
+    assert!(!report["warnings"].to_string().contains("damaged"), "{report}");
 }
 
 #[test]
