@@ -1,5 +1,8 @@
 //! A source to chase, and the check of what is made from it, with none of our own reader or generator.
 
+use std::net::UdpSocket;
+use std::time::Duration;
+
 use biphase_dsp::time::{Label, Rate, UserBits};
 
 use crate::libltc;
@@ -86,4 +89,16 @@ impl Source {
 pub fn edges(audio: &[f32]) -> impl Iterator<Item = f64> {
     let crossings = audio.windows(2).enumerate().filter(|(_, pair)| (pair[0] < 0.0) != (pair[1] < 0.0));
     crossings.map(|(at, pair)| at as f64 + f64::from(pair[0] / (pair[0] - pair[1])))
+}
+
+/// The labels in the next `count` ArtTimeCode packets, which must be at 25 frames a second.
+pub fn art_net_labels(node: &UdpSocket, count: usize) -> Vec<String> {
+    node.set_read_timeout(Some(Duration::from_secs(20))).unwrap();
+    let next = |_| {
+        let mut packet = [0; 64];
+        assert_eq!(node.recv(&mut packet).unwrap(), 19);
+        assert_eq!((&packet[..14], packet[18]), (&b"Art-Net\0\x00\x97\x00\x0E\x00\x00"[..], 1));
+        format!("{:02}:{:02}:{:02}:{:02}", packet[17], packet[16], packet[15], packet[14])
+    };
+    (0..count).map(next).collect()
 }

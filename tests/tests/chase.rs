@@ -2,9 +2,8 @@
 #![cfg(target_os = "linux")]
 
 use std::net::UdpSocket;
-use std::time::Duration;
 
-use biphase_tests::chase::{SECOND, Source, USER_BITS, edges};
+use biphase_tests::chase::{SECOND, Source, USER_BITS, art_net_labels, edges};
 use biphase_tests::libltc;
 use biphase_tests::programs::{Live, biphase};
 use biphase_tests::servers::{Exchange, Jack, Midi, Pulse, SAMPLE_RATE};
@@ -123,18 +122,6 @@ fn mtc_in_is_shown_and_becomes_ltc() {
     assert!(
         shown.iter().all(|line| ("09:59:57".."10:00:02").contains(&line["input_timecode"].as_str().unwrap()))
     );
-}
-
-/// The labels in the next `count` ArtTimeCode packets, which must be at 25 frames a second.
-fn art_net_labels(node: &UdpSocket, count: usize) -> Vec<String> {
-    node.set_read_timeout(Some(Duration::from_secs(20))).unwrap();
-    let next = |_| {
-        let mut packet = [0; 64];
-        assert_eq!(node.recv(&mut packet).unwrap(), 19);
-        assert_eq!((&packet[..14], packet[18]), (&b"Art-Net\0\x00\x97\x00\x0E\x00\x00"[..], 1));
-        format!("{:02}:{:02}:{:02}:{:02}", packet[17], packet[16], packet[15], packet[14])
-    };
-    (0..count).map(next).collect()
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! The real binary, when its server or its device goes and comes back.
 #![cfg(target_os = "linux")]
 
-use biphase_tests::chase::Source;
+use std::net::UdpSocket;
+
+use biphase_tests::chase::{Source, art_net_labels};
 use biphase_tests::libltc;
 use biphase_tests::programs::{Live, run, wait_for};
 use biphase_tests::servers::{Jack, Pulse, SAMPLE_RATE};
@@ -86,4 +88,22 @@ fn a_jam_runs_on_when_its_input_is_unplugged() {
     run(pulse.tool("pactl").args(["unload-module", &stage]));
     assert_eq!(until_lost(&mut live)["sending"], true);
     assert!(first_label(&pulse.record(1)[0]).as_str() > "09:59:58:00");
+}
+
+#[test]
+fn a_jam_and_its_art_net_run_on_when_the_output_is_unplugged() {
+    let (pulse, node) = (Pulse::start("s16le"), UdpSocket::bind("127.0.0.1:0").unwrap());
+    let stage = pulse.add_sink("stage", 44_100);
+    let options = format!("--input desk.monitor --output stage --art-net {}", node.local_addr().unwrap());
+    let mut live =
+        Live::start(&mut pulse.biphase(&format!("live --mode jam --rate 25 --offset 1:00:00:00 {options}")));
+    let _player = pulse.play_samples(&Source { ppm: 0.0 }.clean(20), 1);
+    until_sending(&mut live);
+    run(pulse.tool("pactl").args(["unload-module", &stage]));
+    until_lost(&mut live);
+    let later = live.find(|line| line["input_timecode"].as_str() > Some("10:00:03:00")).unwrap();
+    assert_eq!((&later["state"], &later["sending"]), (&"generating".into(), &false.into()), "{later}");
+    assert!(later["timecode"].as_str().unwrap().starts_with("11:00:"), "{later}");
+    let _lines = live.collect_aside();
+    wait_for("Art-Net", || art_net_labels(&node, 25)[24].as_str() > "11:00:04:00");
 }

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use biphase_control::Tap;
-use biphase_dsp::engine::{Listener, Sender, Timing};
+use biphase_dsp::engine::{Listener, Timing};
 use cpal::{FromSample, Sample};
+
+use super::lent::Lent;
 
 /// Frames given to the engine at a time. A callback of any size is cut into such pieces.
 const PIECE: usize = 256;
@@ -57,26 +58,26 @@ impl Capture {
 
 /// The output's callback.
 pub struct Playback {
-    sender: Sender,
-    tap: Tap,
+    sender: Lent,
     planes: Planes,
 }
 
 impl Playback {
-    pub fn new(sender: Sender, tap: Tap, channels: usize, sample_rate: u32) -> Playback {
-        Playback { sender, tap, planes: Planes::new(channels, sample_rate) }
+    pub fn new(sender: Lent, channels: usize, sample_rate: u32) -> Playback {
+        Playback { sender, planes: Planes::new(channels, sample_rate) }
     }
 
     /// Overwrites interleaved `samples`, of which the first will pass the connector `at`.
     pub fn process<T: Sample + FromSample<f32>>(&mut self, samples: &mut [T], at: Duration) {
         /// Full scale itself wraps round to the other end in the 24-bit formats.
         const CEILING: f32 = 1.0 - 1.0 / (1 << 23) as f32;
+        let Some((sender, tap)) = self.sender.half() else { return };
         let width = self.planes.channels.len();
         for (index, piece) in samples.chunks_mut(PIECE * width).enumerate() {
             let at = self.planes.time_of(index, at);
             self.planes.channels.fill([0.0; PIECE]);
-            self.sender.process(&mut self.planes.channels, piece.len() / width, Timing::Device { at });
-            self.tap.pass(self.sender.signals(), at);
+            sender.process(&mut self.planes.channels, piece.len() / width, Timing::Device { at });
+            tap.pass(sender.signals(), at);
             for (channel, plane) in self.planes.channels.iter().enumerate() {
                 for (sample, frame) in plane.iter().zip(piece.chunks_exact_mut(width)) {
                     frame[channel] = sample.clamp(-CEILING, CEILING).to_sample();
@@ -105,7 +106,7 @@ mod tests {
         let (listener, sender, mut remote) = engine::new(Layout::new(48_000, 5), settings);
         let (_, _, tap) = biphase_control::Control::default().attach(Layout::new(48_000, 0), settings);
         let (mut capture, mut playback) =
-            (Capture::new(listener, 5, 48_000), Playback::new(sender, tap, 5, 48_000));
+            (Capture::new(listener, 5, 48_000), Playback::new(Lent::new(sender, tap).0, 5, 48_000));
         let start = Label::parse("10:00:00:00", Rate::Fps25).unwrap();
         remote.send(Command::Start { position: start.position(Rate::Fps25), at: Some(Duration::ZERO) });
         remote.send(Command::Apply(settings));

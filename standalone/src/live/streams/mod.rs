@@ -6,22 +6,24 @@ mod jack;
 #[cfg(not(target_os = "linux"))]
 #[path = "no_jack.rs"]
 mod jack;
+mod lent;
 mod portable;
 #[cfg(target_os = "linux")]
 mod pulse;
 mod stream;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use biphase_control::{Control, Links, MidiPorts};
-use biphase_dsp::engine::{Layout, Mode, Settings, Timing};
+use biphase_control::{Control, Links, MidiPorts, Tap};
+use biphase_dsp::engine::{Layout, Mode, Sender, Settings, Timing};
 
 pub use self::jack::{Patch, takes_over as is_jack};
 use super::ticker::Ticker;
 use crate::devices::Opened;
 use crate::record::Recorder;
 use callbacks::{Capture, Playback};
+use lent::{Lent, Returned};
 use stream::Stream;
 
 /// The sample rates that the generator is specified for.
@@ -41,6 +43,8 @@ pub struct Streams {
     own: [Option<Stream>; 2],
     on_jack: [bool; 2],
     timers: Vec<Ticker>,
+    /// Where the sending half turns up if no stream runs it, its sample rate, and the streams' epoch.
+    idle_sender: Option<(Returned, u32, Instant)>,
 }
 
 impl Streams {
@@ -74,8 +78,10 @@ impl Streams {
         layout.one_clock = is_one_card || on_jack == [true; 2];
         let (mut listener, sender, tap) = control.attach(layout, settings);
         recorder.listen(&mut listener, rates[0]);
-        let (mut listener, mut sender, epoch) = (Some(listener), Some((sender, tap)), control.epoch());
-        let mut streams = Streams { on_jack, ..Streams::default() };
+        let (sender, returned) = Lent::new(sender, tap);
+        let (mut listener, mut sender, epoch) = (Some(listener), Some(sender), control.epoch());
+        let mut streams =
+            Streams { on_jack, idle_sender: Some((returned, rates[1], epoch)), ..Streams::default() };
         if let Some(client) = client {
             let halves = jack::Halves {
                 listener: listener.take_if(|_| on_jack[0]),
@@ -102,21 +108,20 @@ impl Streams {
             }
             (None, _) => {}
         }
-        match (sender, devices[1]) {
-            (Some((sender, tap)), Some(device)) => {
-                let playback = Playback::new(sender, tap, channels[1], rates[1]);
-                streams.own[1] = Some(Stream::output(device, playback, epoch)?);
-            }
-            (Some((mut sender, mut tap)), None) => {
-                streams.timers.push(Ticker::start(epoch, TIMER_INTERVAL, move |due| {
-                    let at = due + TIMER_LEAD;
-                    sender.process::<[f32; 0]>(&mut [], TIMER_BLOCK, Timing::Device { at });
-                    tap.pass(sender.signals(), at);
-                }));
-            }
-            (None, _) => {}
+        if let Some((sender, device)) = sender.zip(devices[1]) {
+            let playback = Playback::new(sender, channels[1], rates[1]);
+            streams.own[1] = Some(Stream::output(device, playback, epoch)?);
         }
+        streams.time_idle_sender();
         Ok(streams)
+    }
+
+    fn time_idle_sender(&mut self) {
+        if let Some((returned, sample_rate, epoch)) = &self.idle_sender
+            && let Ok((sender, tap)) = returned.try_recv()
+        {
+            self.timers.push(send_by_timer(sender, tap, *sample_rate, *epoch));
+        }
     }
 
     /// Gives JACK the MIDI links that it can carry, and returns the rest.
@@ -138,12 +143,14 @@ impl Streams {
         self.jack.as_ref().filter(|_| self.on_jack[1]).map(jack::Session::midi_ports)
     }
 
-    /// Closes whatever has gone, and says which halves that stops. The other half runs on.
+    /// Closes whatever has gone, and says which sides that is. The other runs on, as does the sender.
     pub fn close_lost(&mut self) -> [bool; 2] {
         let jack_is_lost = self.jack.take_if(|jack| jack.is_lost()).is_some();
-        [0, 1].map(|side| {
+        let lost = [0, 1].map(|side| {
             self.own[side].take_if(|stream| stream.is_lost()).is_some() || jack_is_lost && self.on_jack[side]
-        })
+        });
+        self.time_idle_sender();
+        lost
     }
 
     /// How often the hosts have reported lost audio since this was last called.
@@ -151,4 +158,13 @@ impl Streams {
         let own = self.own.iter().flatten().map(Stream::take_overruns);
         own.chain(self.jack.iter().map(jack::Session::take_overruns)).sum()
     }
+}
+
+fn send_by_timer(mut sender: Sender, mut tap: Tap, sample_rate: u32, epoch: Instant) -> Ticker {
+    let block = sample_rate / (TIMER_RATE / TIMER_BLOCK as u32);
+    Ticker::start(epoch, Duration::from_secs(block.into()) / sample_rate, move |due| {
+        let at = due + TIMER_LEAD;
+        sender.process::<[f32; 0]>(&mut [], block as usize, Timing::Device { at });
+        tap.pass(sender.signals(), at);
+    })
 }

@@ -2,8 +2,8 @@
 #![allow(dead_code, reason = "no session can be made here")]
 
 use anyhow::{Result, bail};
-use biphase_control::{Control, MidiPort, MidiPorts, Tap};
-use biphase_dsp::engine::{Listener, Sender};
+use biphase_control::{Control, MidiPort, MidiPorts};
+use biphase_dsp::engine::Listener;
 
 pub fn takes_over(_: cpal::HostId) -> bool {
     false
@@ -20,7 +20,7 @@ pub enum Pace {
 
 pub struct Halves {
     pub listener: Option<Listener>,
-    pub sender: Option<(Sender, Tap)>,
+    pub sender: Option<super::lent::Lent>,
     pub channels: [usize; 2],
     pub pace: Pace,
 }

@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use biphase_control::Tap;
-use biphase_dsp::engine::{Listener, METERED_CHANNELS, Sender, Signal, Timing};
+use biphase_dsp::engine::{Listener, METERED_CHANNELS, Signal, Timing};
 use biphase_dsp::mtc::Message;
 use jack::{AudioIn, AudioOut, Client, LatencyType, MidiIn, MidiOut, Port, PortSpec, ProcessScope, RawMidi};
 use ringbuf::traits::{Producer, Split};
@@ -13,6 +12,7 @@ use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::clock::{CycleClock, Pace};
 use super::patch::OurPort;
+use crate::live::streams::lent::Lent;
 
 pub const MTC_IN: &str = "mtc_in";
 pub const MTC_OUT: &str = "mtc_out";
@@ -21,7 +21,7 @@ const MIDI_CAPACITY: usize = 256;
 /// The halves that JACK is to run, and the audio ports of each.
 pub struct Halves {
     pub listener: Option<Listener>,
-    pub sender: Option<(Sender, Tap)>,
+    pub sender: Option<Lent>,
     pub channels: [usize; 2],
     pub pace: Pace,
 }
@@ -103,7 +103,9 @@ impl Process {
 
     /// `time` is the engine's for this cycle, and `measured` the system's.
     fn send(&mut self, scope: &ProcessScope, time: f64, measured: f64) {
-        let (Some((sender, tap)), Some(mtc_out)) = (&mut self.halves.sender, &mut self.mtc_out) else {
+        let (Some((sender, tap)), Some(mtc_out)) =
+            (self.halves.sender.as_mut().and_then(Lent::half), &mut self.mtc_out)
+        else {
             return;
         };
         let port = self.outputs.get(self.switches.channels[1].load(Ordering::Relaxed));
@@ -196,7 +198,7 @@ mod tests {
         control.start(Start::Preset(settings.start));
         let halves = Halves {
             listener: Some(listener),
-            sender: Some((sender, tap)),
+            sender: Some(Lent::new(sender, tap).0),
             channels: [1, 1],
             pace: Pace::Frames,
         };
