@@ -66,6 +66,11 @@ impl Control {
         self.order(Order::Detach);
     }
 
+    /// Lets go of the engine, and of the generator's run and the jam, which the next would carry on.
+    pub fn forget(&self) {
+        self.order(Order::Forget);
+    }
+
     /// Sends settings to the engine. Leaving the generating mode stops the generator.
     pub fn apply(&self, settings: Settings) {
         self.order(Order::Apply(settings));

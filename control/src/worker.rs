@@ -19,6 +19,7 @@ const IDLE_TICK: Duration = Duration::from_secs(3600);
 pub(crate) enum Order {
     Attach(Box<Remote>, Settings),
     Detach,
+    Forget,
     Apply(Settings),
     Start(Start),
     Stop,
@@ -83,6 +84,9 @@ impl Worker {
             Order::Detach => {
                 self.remote = None;
                 self.tracker.begin_again();
+            }
+            Order::Forget => {
+                *self = Worker { settings: self.settings, ..Worker::new(self.board.clone(), self.epoch) }
             }
             Order::Apply(settings) => {
                 self.settings = settings;

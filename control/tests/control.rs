@@ -56,6 +56,17 @@ fn a_started_generator_carries_on_in_the_next_engine() {
 }
 
 #[test]
+fn a_forgotten_run_does_not_carry_on() {
+    let control = Control::default();
+    let mut engine = control.attach(LAYOUT, generating());
+    control.start(Start::TimeOfDay);
+    loop_back(&control, &mut engine);
+    control.forget();
+    let _engine = control.attach(LAYOUT, generating());
+    wait_until(|| !control.status().started && !control.status().has_locked);
+}
+
+#[test]
 fn an_engine_that_is_no_longer_run_does_not_stay_locked() {
     let control = Control::default();
     let mut engine = control.attach(LAYOUT, generating());

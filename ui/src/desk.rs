@@ -18,6 +18,8 @@ pub(crate) struct Memory {
     pub page: Option<Page>,
     pub locked: bool,
     pub full_screen: bool,
+    /// The key that starts or stops waits until the fields are drawn, and so have given up what was typed.
+    pub is_start_due: bool,
     pub question: Option<Question>,
     pub fields: Fields,
     /// A word of confirmation, and when it goes.
@@ -72,6 +74,14 @@ impl<'a> Desk<'a> {
             view.label = Some(preset).filter(|_| !self.setup.from_time_of_day && !status.started);
         }
         view
+    }
+
+    /// What was switched on in the demo, where it made no sound, must not reach a real output.
+    pub fn hush_demo(&mut self) {
+        if self.is_demo() {
+            let settings = &mut self.setup.settings;
+            (settings.send_ltc, settings.pass_programme) = (settings.mode == Mode::Generate, false);
+        }
     }
 
     pub fn cautions(&self) -> Vec<Caution> {

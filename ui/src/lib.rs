@@ -56,6 +56,9 @@ impl Panel {
         if has_controls {
             desk.controls(ui);
         }
+        if std::mem::take(&mut desk.memory.is_start_due) {
+            desk.start_or_stop();
+        }
         let margin = if has_controls { Margin { bottom: 0, ..Margin::same(SIDE) } } else { Margin::ZERO };
         let face = Frame::new().fill(if has_controls { theme::FACE } else { theme::GLASS });
         CentralPanel::default()

@@ -43,9 +43,10 @@ impl Desk<'_> {
         {
             self.memory.page = None;
         }
-        let pages: Vec<_> = Page::ALL.into_iter().filter(|page| page.applies(self)).collect();
-        for (page, _) in pages.into_iter().zip(PAGE_KEYS).filter(|&(_, key)| pressed(key, plain)) {
-            self.toggle(page);
+        for (page, key) in Page::ALL.into_iter().zip(PAGE_KEYS) {
+            if pressed(key, plain) && page.applies(self) {
+                self.toggle(page);
+            }
         }
         if self.memory.locked {
             return;
@@ -54,8 +55,9 @@ impl Desk<'_> {
             let format = &mut self.setup.display.format;
             *format = TimeFormat::ALL[(*format as usize + 1) % TimeFormat::ALL.len()];
         }
-        if pressed(Key::Enter, command) && !is_typing {
-            self.start_or_stop();
+        if pressed(Key::Enter, command) {
+            context.memory_mut(|memory| memory.stop_text_input());
+            self.memory.is_start_due = true;
         }
         if pressed(Key::R, command) {
             self.record_or_stop();

@@ -29,6 +29,11 @@ impl Desk<'_> {
             });
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 ui.spacing_mut().item_spacing.x = 4.0;
+                // It is at the edge, so that no other key can grow into its place. It harms nothing,
+                // so it works while the panel is locked.
+                if key(ui, "Mark", false).on_hover_text("Stamp the time now showing (M)").clicked() {
+                    self.mark(ui.ctx());
+                }
                 if let Some(devices) = self.devices() {
                     let armed = devices.recorder.armed;
                     let can_record = armed || !devices.demo;
@@ -42,10 +47,6 @@ impl Desk<'_> {
                     if record.on_hover_text(hint).clicked() {
                         self.record_or_stop();
                     }
-                }
-                // Marking harms nothing, so it works while the panel is locked.
-                if key(ui, "Mark", false).on_hover_text("Stamp the time now showing (M)").clicked() {
-                    self.mark(ui.ctx());
                 }
             });
         });

@@ -357,3 +357,41 @@ fn a_channel_that_the_layout_lacks_is_answered_with_those_it_has() {
     bench.setup.settings.input = Some(7);
     open(bench).get_by_label_contains("The input has no channel 8 (4B); it has channels 1 to 2 (1A to 1B).");
 }
+
+#[test]
+fn what_was_sent_in_the_demo_does_not_reach_a_device() {
+    let mut bench = app();
+    let devices = bench.devices.as_mut().unwrap();
+    (devices.demo, devices.input.names) = (true, vec!["Tape".to_owned()]);
+    let mut harness = open(bench);
+    for key in ["Regenerate", "Send", "Output", "Pass through", "Input"] {
+        click(&mut harness, key);
+    }
+    let sounds = |bench: &Bench| (bench.setup.settings.sends_ltc(), bench.setup.settings.pass_programme);
+    assert_eq!(sounds(harness.state()), (true, true));
+    choose(&mut harness, "INPUT DEVICE", "Tape");
+    assert_eq!(sounds(harness.state()), (false, false));
+}
+
+#[test]
+fn the_start_key_takes_a_preset_that_is_being_typed_unless_it_is_wrong() {
+    let mut harness = open(app());
+    click(&mut harness, "Generate");
+    for text in ["2:00:00:99", "02000000"] {
+        type_into(&mut harness, "Start time code", text);
+        press(&mut harness, Modifiers::COMMAND, Key::Enter);
+    }
+    let typed = Label::parse("02:00:00:00", Rate::Fps25).unwrap();
+    assert_eq!(harness.state().requests, [Request::Start(Start::Preset(typed))]);
+}
+
+#[test]
+fn the_mark_key_and_the_keys_of_the_pages_never_move() {
+    let mut harness = open(app());
+    let place = harness.get_by_label("Mark").rect();
+    harness.state_mut().devices.as_mut().unwrap().recorder.armed = true;
+    click(&mut harness, "Generate");
+    assert_eq!(harness.get_by_label("Mark").rect(), place);
+    press(&mut harness, Modifiers::NONE, Key::Num5);
+    harness.get_by_label_contains("Press M");
+}

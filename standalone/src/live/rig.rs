@@ -151,7 +151,7 @@ impl Rig {
         let [input, output] = self.sides.each_ref().map(|side| side.menu(self.is_demo()));
         let mut recorder = self.recorder.status();
         // A missing device is the cause of a cut take, and the more pressing.
-        recorder.fault.take_if(|_| self.sides[0].trouble.is_some());
+        recorder.fault.take_if(|_| self.trouble().is_some());
         Devices {
             input,
             output,
@@ -167,7 +167,9 @@ impl Rig {
         self.setup = setup;
         self.control.apply(settings);
         self.recorder.apply(&self.setup.record, settings);
-        self.demo_start = self.demo_start.filter(|_| settings.source == Source::Ltc);
+        if settings.source != Source::Ltc {
+            self.leave_demo();
+        }
         if (old.mode, old.source, needed) == (settings.mode, settings.source, self.needs()) {
             self.control.link(self.streams.link(&self.setup.links));
         } else {
@@ -189,8 +191,16 @@ impl Rig {
     pub fn choose(&mut self, flow: Flow, name: &str) {
         if self.sides[flow as usize].choose(name) {
             // The menu has the devices of every host.
-            (self.demo_start, self.named_host) = (None, None);
+            self.named_host = None;
+            self.leave_demo();
             self.reconnect();
+        }
+    }
+
+    /// No time that began in the demo may go on as if it were real.
+    fn leave_demo(&mut self) {
+        if self.demo_start.take().is_some() {
+            self.control.forget();
         }
     }
 

@@ -61,9 +61,7 @@ pub fn run(
     let (jobs, inbox) = crossbeam_channel::unbounded();
     let setup = rig.plan().setup;
     let control = rig.control().clone();
-    if let Some(folder) = dirs::data_dir().filter(|_| !rig.is_demo()) {
-        control.keep_marks_in(&folder.join("biphase").join("marks.json"));
-    }
+    keep_real_marks(rig);
     let window = Window { panel: Panel::default(), control, setup, placed: (false, false), shared, jobs };
     let viewport = ViewportBuilder::default()
         .with_app_id("biphase")
@@ -86,6 +84,13 @@ pub fn run(
     })
 }
 
+/// The demo's marks are of no real time. Those on disk take their place when it ends.
+fn keep_real_marks(rig: &Rig) {
+    if let Some(folder) = dirs::data_dir().filter(|_| !rig.is_demo()) {
+        rig.control().keep_marks_in(&folder.join("biphase").join("marks.json"));
+    }
+}
+
 fn icon() -> egui::IconData {
     eframe::icon_data::from_png_bytes(include_bytes!("../../../assets/icon.png")).unwrap_or_default()
 }
@@ -101,6 +106,7 @@ fn tend(
     let mut memory = Memory::new(file, rig.plan());
     rig.rescan();
     loop {
+        let was_demo = rig.is_demo();
         match jobs.recv_timeout(CHECK_INTERVAL) {
             Ok(Job::Apply(setup)) => rig.apply(*setup),
             Ok(Job::Do(Request::Start(start))) => rig.control().start(start),
@@ -111,6 +117,9 @@ fn tend(
             Ok(Job::Do(Request::Record(armed))) => rig.record(armed),
             Ok(Job::Do(_)) | Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return memory.save(rig.plan()),
+        }
+        if was_demo {
+            keep_real_marks(rig);
         }
         rig.tend();
         memory.note(rig.plan());

@@ -84,9 +84,7 @@ impl Deck {
 
     fn let_go(&mut self) {
         if self.input.take().is_some_and(|(_, mut cutter)| cutter.stop(&mut self.desk)) {
-            let text =
-                "a take was cut, because its input was lost or restarted. Recording goes on in a new file";
-            self.desk.tally.fault("take-cut", text.to_owned());
+            self.desk.tally.cut();
         }
     }
 }

@@ -50,6 +50,13 @@ impl Tally {
         }
     }
 
+    /// Each is logged, where a fault that goes on is logged once.
+    pub fn cut(&self) {
+        let text = "a take was cut, because its input was lost or restarted. What follows is in a new file";
+        self.state().status.fault = Some(text.to_owned());
+        self.log("take-cut", text.to_owned());
+    }
+
     /// A fault by which audio that was to be recorded is not.
     pub fn loss(&self, kind: &'static str, text: String) {
         self.state().has_lost_audio = true;

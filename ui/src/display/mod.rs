@@ -70,9 +70,12 @@ impl Desk<'_> {
                 if recorder.take.is_some() { Ink::Solid(RED) } else { Ink::Outline(AMBER) },
             ))
         });
-        let is_linked = self.view().speed != 0.0 && self.shown.notes.link_fault.is_none() && !self.is_demo();
+        let is_linked = (self.view().speed != 0.0 || status.started)
+            && self.shown.notes.link_fault.is_none()
+            && !self.is_demo();
         let outputs = [
             ("LTC OUT", status.is_sending() && !self.is_demo()),
+            ("THRU", self.setup.settings.pass_programme && self.wrapper.channels().1 > 0 && !self.is_demo()),
             ("MTC", is_linked && links.mtc_out.is_some()),
             ("ART-NET", is_linked && links.art_net.is_some()),
         ];

@@ -43,7 +43,9 @@ impl Desk<'_> {
     fn fault(&self) -> Option<String> {
         let (devices, notes) = (self.devices(), &self.shown.notes);
         let faults = [
-            devices.and_then(|devices| devices.recorder.fault.as_deref()),
+            devices
+                .filter(|devices| devices.recorder.armed)
+                .and_then(|devices| devices.recorder.fault.as_deref()),
             self.memory.fields.complaint(),
             devices.and_then(|devices| devices.fault.as_deref()),
             notes.link_fault.as_deref(),

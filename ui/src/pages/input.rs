@@ -65,6 +65,7 @@ impl Desk<'_> {
         ));
         if self.setup.links.mtc_in.is_some() != before {
             self.setup.settings.source = if before { Source::Ltc } else { Source::Mtc };
+            self.hush_demo();
         }
     }
 

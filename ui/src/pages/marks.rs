@@ -32,7 +32,9 @@ impl Desk<'_> {
 
     fn mark_exports(&mut self, ui: &mut Ui, first: &Mark) {
         let marks = &self.shown.marks;
-        let zero = self.memory.labels_from.unwrap_or(self.setup.settings.start);
+        // In a host the start is the timeline's zero. The app's preset has nothing to do with what was read.
+        let usual_zero = if self.is_app() { Label::default() } else { self.setup.settings.start };
+        let zero = self.memory.labels_from.unwrap_or(usual_zero);
         captioned(ui, "EXPORT TO", |ui| self.export_folder(ui, 236.0));
         let formats =
             [(MarkFormat::Csv, "CSV"), (MarkFormat::Edl, "EDL"), (MarkFormat::Audacity(zero), "Audacity")];

@@ -82,6 +82,9 @@ impl Desk<'_> {
         let name = |name: &Option<String>| name.clone().unwrap_or_else(|| "No device".to_owned());
         let button = captioned(ui, caption, |ui| menu(ui, caption, 380.0, &mut chosen, choices, name));
         let changed = chosen.filter(|name| Some(name) != devices.current.as_ref());
+        if changed.is_some() {
+            self.hush_demo();
+        }
         self.requests.extend(changed.map(choose).or(button.clicked().then_some(Request::Rescan)));
     }
 }

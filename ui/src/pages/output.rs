@@ -13,8 +13,7 @@ impl<'a> Desk<'a> {
     pub(super) fn output_page(&mut self, ui: &mut Ui) {
         let makes_code = self.mode() != Mode::Read;
         row(ui, |ui| {
-            if let Some(devices) = self.devices().filter(|_| makes_code || self.setup.settings.pass_programme)
-            {
+            if let Some(devices) = self.devices() {
                 self.device_menu(ui, "OUTPUT DEVICE", &devices.output, Request::Output);
             }
             if makes_code {
