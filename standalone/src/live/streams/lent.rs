@@ -26,6 +26,6 @@ impl Lent {
 
 impl Drop for Lent {
     fn drop(&mut self) {
-        let _ = self.half.take().map(|half| self.back.try_send(half));
+        self.half.take().into_iter().for_each(|half| _ = self.back.try_send(half));
     }
 }
