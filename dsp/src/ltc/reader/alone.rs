@@ -34,11 +34,8 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
         return Some(word);
     }
     if !jumps && entry.restless {
-        // One wrong edge turns two bits, and a counter has only one that goes and comes back.
         let next = window.beside(index, 1).filter(|next| next.slot.grade >= Grade::Whole)?.slot.word;
-        let strays = differences(word, expected) & differences(word, next) & USER_MASK;
-        let counts = (differences(expected, next) & USER_MASK).count_ones() <= COUNTER_STEP;
-        return (!counts || strays.count_ones() < 2).then_some(word);
+        return (!strays(expected, word, next)).then_some(word);
     }
 
     // Only the next frame can show whether this one has a cut in it.
@@ -57,21 +54,29 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     let spoilt = if !is_clean { 2 } else { u32::from(jumps || !same_label(word, implied)) };
     let is_apart = |end: f64, start: f64| (start - end).abs() > 0.25 * entry.slot.bit_length();
     let has_slipped = is_apart(window.beside(index, -1)?.slot.end, entry.slot.start)
-        && !same_label(word, implied)
+        && !(entry.restless && same_label(word, implied))
         || is_apart(entry.slot.end, next.slot.start);
     if !is_continued && (has_slipped || could_be_cut(window, index, spoilt)) {
         return None;
     }
+    // One wrong edge between two frames that agree may have left no trace.
+    if !jumps && changed <= 2 && same_user_bits(expected, implied) {
+        return None;
+    }
     // In noise, the next frame must also show that the change was real.
     let is_borne_out = if jumps {
-        let keeps_user_bits = entry.restless || next.restless || same_user_bits(word, implied);
-        is_continued
-            || same_label(word, implied) && keeps_user_bits
-            || !is_near(expected) && !is_near(implied)
+        is_continued || same_label(word, implied) && entry.restless
     } else {
-        !same_user_bits(expected, implied)
+        !same_user_bits(expected, implied) && !strays(expected, word, implied)
     };
     (next.slot.grade >= Grade::Sure && (is_clean || is_borne_out)).then_some(word)
+}
+
+/// Whether the user bits of `word` go where a counter from `before` to `after` would not. One wrong
+/// edge turns two bits, and a counter has only one that goes and comes back.
+fn strays(before: Word, word: Word, after: Word) -> bool {
+    let counts = (differences(before, after) & USER_MASK).count_ones() <= COUNTER_STEP;
+    counts && (differences(word, before) & differences(word, after) & USER_MASK).count_ones() >= 2
 }
 
 /// Whether slot `index` could be the word due before it joined to the word due after it. Every
@@ -99,9 +104,20 @@ fn can_begin(window: &Window, index: usize) -> bool {
         before.grade < Grade::Whole && !entry.near_cut || before.lead_strength < QUIET * entry.slot.strength
     });
     let counts = window.counts_on(index) || before.is_some() && window.counts_on(index - 1);
-    // In noise, a neighbour that counts on and did not bear this word out speaks against it.
-    let is_trusted = entry.slot.grade == Grade::Clean || entry.restless;
-    if is_trusted { is_new || counts } else { is_new && !window.barely_changes_user_bits(entry.slot.word) }
+    if entry.slot.grade == Grade::Clean {
+        return is_new || counts;
+    }
+    // In noise it takes the frame after, too, unless there plainly is none.
+    let (word, Some(next)) = (entry.slot.word, window.beside(index, 1)) else { return false };
+    if entry.restless {
+        return counts;
+    }
+    let new_user_bits = (differences(word, next.slot.word) & USER_MASK).count_ones();
+    let is_alone = next.slot.last_strength.max(next.slot.strength) < QUIET * entry.slot.strength;
+    // A neighbour with nearly these user bits would have borne this word out, were it right.
+    is_new
+        && !window.barely_changes_user_bits(word)
+        && (is_alone || window.counts_on(index) && new_user_bits > COUNTER_STEP)
 }
 
 /// Whether the data end of the word meets another sync word, or the start or end of the code.

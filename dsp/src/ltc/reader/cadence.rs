@@ -38,6 +38,10 @@ impl Cadence {
         }
     }
 
+    pub fn last(&self) -> Option<&Frame> {
+        self.last.as_ref()
+    }
+
     /// The frame that `word` in `slot` makes, with the rate as now known.
     pub fn frame(&mut self, word: Word, slot: &Slot) -> Option<Frame> {
         let label = word.label()?;

@@ -5,7 +5,7 @@
 
 use super::sequence::differences;
 use super::slot::{DATA_EDGES, Grade, Odds, SURE};
-use super::window::{NEAR, Window};
+use super::window::{Entry, NEAR, Window};
 use crate::ltc::Word;
 
 /// The most that one side can lend an edge. It is less than `SURE`, so neighbours on one side
@@ -18,18 +18,24 @@ const SURE_OF_CHANGE: f32 = 21.0;
 /// Odds against an edge that noise all but never gives.
 const CONTRARY: f32 = 6.0;
 
+fn lent_to(entry: &Entry) -> f32 {
+    if entry.restless { LENT_RESTLESS } else { LENT }
+}
+
+/// Whether slot `index` holds just the word that is due after the frame before it.
+pub(super) fn plainly_follows(window: &Window, index: usize) -> bool {
+    let entry = &window.entries[index];
+    let due = window.beside(index, -1).and_then(|before| window.carried(before.reported?, index - 1, index));
+    due.is_some_and(|due| differences(due, entry.slot.word) == 0)
+        && entry.slot.weakest + lent_to(entry) >= SURE
+}
+
 /// The word of slot `index`, if that slot and its neighbours make every edge of it sure.
 pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     let entry = &window.entries[index];
-    let lent = if entry.restless { LENT_RESTLESS } else { LENT };
-    let last_reported = window.reported_before(index);
-    let from_reported = last_reported.and_then(|(from, word)| window.carried(word, from, index));
-    let follows_reported = last_reported.is_some_and(|(from, _)| from + 1 == index)
-        && from_reported.is_some_and(|word| differences(word, entry.slot.word) == 0);
-    if follows_reported && entry.slot.weakest + lent >= SURE {
-        return Some(entry.slot.word);
-    }
-
+    let lent = lent_to(entry);
+    let from_reported =
+        window.reported_before(index).and_then(|(from, word)| window.carried(word, from, index));
     let from_neighbour = |side: isize| {
         let word = window.beside(index, side)?.word()?;
         window.carried(word, index.wrapping_add_signed(side), index)

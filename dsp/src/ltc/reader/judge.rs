@@ -2,10 +2,10 @@
 
 use super::cadence::Cadence;
 use super::habits::Habits;
-use super::sequence::moved;
+use super::sequence::{moved, same_user_bits};
 use super::slot::{Grade, Slot};
 use super::window::{Entry, Window};
-use super::{alone, in_sequence};
+use super::{alone, in_sequence, near_miss};
 use crate::ltc::{Frame, Word};
 
 /// Slots that begin within this many frames of the end of other code are near a cut.
@@ -37,11 +37,13 @@ impl Judge {
         self.floor
     }
 
-    /// The word that the next slot will hold if nothing changes. There is none while the user bits
-    /// are restless: one click can turn a counter back to its last value.
+    /// The word that the next slot will hold if nothing changes. There is none until the user bits
+    /// are seen to rest: one click can turn a counter back to its last value.
     pub fn expected(&self) -> Option<Word> {
-        let last = self.window.entries.back().filter(|last| !last.restless)?;
-        moved(last.reported?, last.slot.direction.sign(), self.window.rate)
+        let mut latest = self.window.entries.iter().rev();
+        let (last, before) = (latest.next().filter(|last| !last.restless)?, latest.next()?.reported?);
+        let word = last.reported.filter(|&word| same_user_bits(word, before))?;
+        moved(word, last.slot.direction.sign(), self.window.rate)
     }
 
     /// Takes the next slot. It may go back over empty ones, where code was picked up anew.
@@ -76,6 +78,22 @@ impl Judge {
         self.settle(report);
     }
 
+    fn verdict(&self, index: usize) -> Option<Word> {
+        let window = &self.window;
+        if in_sequence::plainly_follows(window, index) {
+            return Some(window.entries[index].slot.word);
+        }
+        // What wiped out the slot before may reach into this one, and nothing predicts its user bits.
+        let (entry, before) = (&window.entries[index], window.beside(index, -1));
+        let follows_damage = before.is_some_and(|before| before.slot.grade == Grade::Empty);
+        if entry.restless && entry.slot.grade < Grade::Clean && follows_damage {
+            return None;
+        }
+        let word = in_sequence::verdict(window, index).or_else(|| alone::verdict(window, index))?;
+        let is_suspect = |last| near_miss::is_suspect(window, index, word, last);
+        (!self.cadence.last().is_some_and(is_suspect)).then_some(word)
+    }
+
     fn settle(&mut self, report: &mut dyn FnMut(Frame)) {
         let length = self.window.entries.len();
         let first_open = self.window.reported_before(length).map_or(0, |(index, _)| index + 1);
@@ -83,8 +101,7 @@ impl Judge {
             if self.window.entries[index].slot.grade < Grade::Whole {
                 continue;
             }
-            let verdict =
-                in_sequence::verdict(&self.window, index).or_else(|| alone::verdict(&self.window, index));
+            let verdict = self.verdict(index);
             let entry = &mut self.window.entries[index];
             if let Some(frame) = verdict.and_then(|word| self.cadence.frame(word, &entry.slot)) {
                 entry.reported = Some(frame.word);

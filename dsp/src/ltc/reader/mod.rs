@@ -20,6 +20,7 @@ mod habits;
 mod history;
 mod in_sequence;
 mod judge;
+mod near_miss;
 mod sequence;
 mod shape;
 mod sighting;
