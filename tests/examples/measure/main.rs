@@ -11,10 +11,15 @@ fn main() -> ExitCode {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["speed"] => speed::run(),
         ["snr"] => snr::run(),
-        ["soak"] => return soak::run(10.0),
-        ["soak", hours] if let Ok(hours @ 0.1..=1000.0) = hours.parse() => return soak::run(hours),
+        ["soak"] => return soak::run(10.0, 0),
+        ["soak", hours, ref first @ ..]
+            if let Ok(hours @ 0.1..=1000.0) = hours.parse()
+                && let Ok(first) = first.first().map_or(Ok(0), |first| first.parse()) =>
+        {
+            return soak::run(hours, first);
+        }
         _ => {
-            eprintln!("Use `cargo xtask measure` with speed, snr, or soak and 0.1 to 1000 hours.");
+            eprintln!("Use `cargo xtask measure` with speed, snr, or soak [0.1 to 1000 hours [first take]].");
             return ExitCode::from(2);
         }
     }

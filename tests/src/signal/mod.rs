@@ -6,6 +6,7 @@ mod damage;
 mod random;
 pub mod sound;
 mod tally;
+pub mod tempting;
 
 use biphase_dsp::ltc::{Flags, Frame, Reader, Word};
 use biphase_dsp::time::{Label, Rate, UserBits};

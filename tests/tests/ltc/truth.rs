@@ -2,7 +2,7 @@
 
 use biphase_dsp::ltc::{Reader, Word};
 use biphase_dsp::time::Rate;
-use biphase_tests::signal::{CARRIERS, Random, Take, read, sound, words};
+use biphase_tests::signal::{CARRIERS, Random, Take, read, sound, tempting, words};
 
 fn reads_all(make: impl Fn(Rate, &mut Random) -> Vec<Word>) {
     for (seed, &rate) in (0..28).zip(CARRIERS.iter().cycle()) {
@@ -26,6 +26,13 @@ fn user_bits_that_change_at_random() {
 #[test]
 fn user_bits_that_count() {
     reads_all(|rate, random| words(rate, random.bits().into(), 40, |at| at));
+}
+
+#[test]
+fn user_bits_that_hold_a_decimal_count_or_turn_pages() {
+    let decimal = |count: u32| count / 100 * 0x100 + count / 10 % 10 * 0x10 + count % 10;
+    reads_all(|rate, random| words(rate, random.bits().into(), 40, |at| decimal(at + 75)));
+    reads_all(|rate, random| words(rate, random.bits().into(), 40, |at| 1 << (at % 4 * 9)));
 }
 
 #[test]
@@ -67,6 +74,25 @@ fn a_cut_at_any_bit_makes_no_new_word() {
                 assert!(tally.right >= 9 && tally.false_frames() == 0, "{until} to {from}: {tally:?}");
             }
         }
+    }
+}
+
+/// In each of these takes, damage leaves a word that is sure on its own and was never sent.
+#[test]
+fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
+    let (noise, mixed, clicks, cuts) = (4, 5, 6, 7);
+    for (kind, number, what) in [
+        (noise, 11_781, "noise on the first edge of the code"),
+        (mixed, 10_380, "a voice on the first frame"),
+        (clicks, 7_055, "a click on the high bits of a counter"),
+        (clicks, 8_892, "a click that leaves the frame clean"),
+        (clicks, 9_804, "a click on the low bits of a counter"),
+        (cuts, 9_538, "a cut in the last bits of a counter"),
+        (cuts, 10_676, "a cut in the label, beside a counter"),
+        (cuts, 13_576, "a cut that looks like a start from silence"),
+    ] {
+        let tally = tempting::take(kind, number).0.tally();
+        assert!(tally.right > 0 && tally.false_frames() == 0, "{what}: {tally:?}");
     }
 }
 

@@ -3,7 +3,7 @@
 //! Every edge must be sure on its own. Even then the word may never have been sent: a cut can join
 //! the head of one word to the tail of another, and other bi-phase data can mimic a sync word.
 
-use super::sequence::{COUNTINGS, differences, is_splice, moved, same_label, same_user_bits};
+use super::sequence::{COUNTER_STEP, COUNTINGS, differences, is_splice, moved, same_label, same_user_bits};
 use super::slot::{Grade, QUIET};
 use super::window::Window;
 use crate::ltc::word::{LABEL_MASK, USER_MASK};
@@ -11,8 +11,6 @@ use crate::ltc::{Direction, Word};
 
 /// Labels that differ in no more bits than this may be one label and its damaged copy.
 const NEAR: u32 = 3;
-/// User bits that change in no more bits than this are counting, and not random.
-const COUNTER_STEP: u32 = 8;
 
 /// The word of slot `index`, if it can be believed now.
 pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
@@ -47,6 +45,10 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     let implied = window.carried(next.slot.word, index + 1, index)?;
     let is_near = |other| (differences(word, other) & LABEL_MASK).count_ones() <= NEAR;
     if jumps && same_label(expected, implied) && is_near(expected) {
+        return None;
+    }
+    // Restless user bits would hide a cut from the test below.
+    if entry.restless && jumps && !same_label(word, implied) && !same_label(word, next.slot.word) {
         return None;
     }
     let is_continued = differences(word, implied) == 0 || next.slot.word == word;
@@ -101,7 +103,7 @@ fn can_begin(window: &Window, index: usize) -> bool {
     let entry = &window.entries[index];
     let before = window.beside(index, -1).map(|before| &before.slot);
     let is_new = before.is_none_or(|before| {
-        before.grade < Grade::Whole && !entry.near_cut || before.lead_strength < QUIET * entry.slot.strength
+        !entry.near_cut && (before.grade < Grade::Whole || before.lead_strength < QUIET * entry.slot.strength)
     });
     let counts = window.counts_on(index) || before.is_some() && window.counts_on(index - 1);
     if entry.slot.grade == Grade::Clean {

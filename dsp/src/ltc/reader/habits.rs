@@ -1,14 +1,27 @@
 //! What the source is known to do: whether it keeps the polarity bit, and changes its user bits.
 
+use super::sequence::differences;
 use super::slot::PREDICTED;
 use crate::ltc::Word;
+use crate::ltc::word::USER_MASK;
 use crate::time::UserBits;
 
 /// User bits are restless if they change more often than this in 64 frames.
 const CALM_CHANGES: u32 = 4;
 
+/// How the user bits have been changing from one frame to the next.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Motion {
+    /// The bits of the word that were seen to change.
+    pub bits: u64,
+    /// What each frame adds to them, if they count.
+    pub step: Option<u32>,
+    last_step: u32,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Habits {
+    pub motion: Motion,
     /// A bit for each reported word, the latest lowest: set if it was odd, and if its polarity bit
     /// was not that of the word before.
     odd: u16,
@@ -40,6 +53,18 @@ impl Habits {
         let now = word.user_bits();
         let [last, before, _] = self.user_bits.unwrap_or([now; 3]);
         self.user_bits = Some([now, last, before]);
+    }
+
+    /// Takes two sure words whose labels count on from one to the other.
+    pub fn note_pair(&mut self, before: Word, word: Word) {
+        let step = word.user_bits().0.wrapping_sub(before.user_bits().0);
+        let Motion { bits, last_step, .. } = self.motion;
+        let known = if self.changes == 0 && step == 0 { 0 } else { bits };
+        self.motion = Motion {
+            bits: known | differences(before, word) & USER_MASK,
+            step: (step != 0 && step == last_step).then_some(step),
+            last_step: step,
+        };
     }
 
     /// Whether new user bits are no surprise.

@@ -15,6 +15,8 @@ const LENT: f32 = 9.0;
 const LENT_RESTLESS: f32 = 3.0;
 /// A hum or a voice can spoil the same user bits in two frames running, so a small change needs more.
 const SURE_OF_CHANGE: f32 = 21.0;
+/// So does the very first frame, which has only one side.
+const SURE_OF_FIRST: f32 = 19.0;
 /// Odds against an edge that noise all but never gives.
 const CONTRARY: f32 = 6.0;
 
@@ -50,8 +52,12 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
         if own.iter().any(|odds| odds + 2.0 * lent < SURE) {
             return None;
         }
-        let needed = if window.barely_changes_user_bits(word) { SURE_OF_CHANGE } else { SURE };
         let sides = [-1, 1].map(|side| loan(window, index, side, word, lent));
+        let needed = match () {
+            () if window.barely_changes_user_bits(word) => SURE_OF_CHANGE,
+            () if window.user_bits.is_none() && sides[0].is_none() => SURE_OF_FIRST,
+            () => SURE,
+        };
         let total = |edge: usize| own[edge] + sides.iter().flatten().map(|odds| odds[edge]).sum::<f32>();
         (sides.iter().flatten().any(|odds| odds.iter().any(|&odds| odds > 0.0))
             && (0..DATA_EDGES).all(|edge| total(edge) >= needed))

@@ -74,7 +74,11 @@ impl Judge {
             self.habits.note_sure(slot.word);
         }
         let (restless, near_cut) = (self.habits.is_restless(), slot.start < self.cut_until);
-        self.window.push(Entry { slot, reported: None, restless, near_cut, breaks_parity });
+        let motion = self.habits.motion;
+        self.window.push(Entry { slot, reported: None, restless, motion, near_cut, breaks_parity });
+        if let Some([before, word]) = self.window.last_sure_pair() {
+            self.habits.note_pair(before, word);
+        }
         self.settle(report);
     }
 

@@ -1,12 +1,12 @@
-//! Holds back a label that just misses the one that is due.
+//! Holds back a word that just misses the one that is due.
 //!
-//! One or two wrong edges make such a label, and after a gap no neighbour may be there to say so.
+//! One or two wrong edges make such a word, and after a gap no neighbour may be there to say so.
 //! A real jump is seldom so small, and the frames after it show that it is real.
 
-use super::sequence::{differences, moved, moved_towards, same_label};
+use super::sequence::{COUNTER_STEP, differences, moved, moved_towards, same_label};
 use super::slot::Grade;
 use super::window::Window;
-use crate::ltc::word::LABEL_MASK;
+use crate::ltc::word::{LABEL_MASK, USER_MASK};
 use crate::ltc::{Frame, Word};
 
 /// Two wrong edges turn this many bits.
@@ -27,8 +27,36 @@ pub(super) fn is_suspect(window: &Window, index: usize, word: Word, last: &Frame
         -1 | 1 => moved_towards(last.word, frames, word, window.rate),
         _ => moved(last.word, frames, window.rate),
     };
-    let is_near = |due| (1..=NEAR).contains(&(differences(word, due) & LABEL_MASK).count_ones());
-    due.is_some_and(is_near) && !is_borne_out(window, index, word, last.word)
+    match due.map(|due| (differences(word, due) & LABEL_MASK).count_ones()) {
+        Some(0) => has_odd_user_bits(window, index, word, last.word, gap as u32),
+        Some(1..=NEAR) => !is_borne_out(window, index, word, last.word),
+        _ => false,
+    }
+}
+
+/// Whether restless user bits have changed a little in a way that they never did, since `last` was
+/// heard `gap` frames ago, and the next frame does not carry on from there.
+fn has_odd_user_bits(window: &Window, index: usize, word: Word, last: Word, gap: u32) -> bool {
+    let entry = &window.entries[index];
+    let changed = differences(word, last) & USER_MASK;
+    if !entry.restless || changed.count_ones() > COUNTER_STEP {
+        return false;
+    }
+    let is_counted = |from: Word, to: Word, frames: u32| {
+        let added = to.user_bits().0.wrapping_sub(from.user_bits().0);
+        entry.motion.step.map(|step| added == step.wrapping_mul(frames))
+    };
+    let (new_bits, is_clean) = (changed & !entry.motion.bits, entry.slot.grade == Grade::Clean);
+    let counts = is_counted(last, word, gap);
+    if counts == Some(true) || new_bits == 0 && (is_clean || counts.is_none()) {
+        return false;
+    }
+    let Some(next) = window.beside(index, 1).map(|next| &next.slot) else { return true };
+    if is_clean && next.grade >= Grade::Sure {
+        return !window.counts_on(index);
+    }
+    let carries_on = is_counted(word, next.word, 1).unwrap_or(differences(word, next.word) & new_bits == 0);
+    !(is_clean && entry.slot.open_end || window.counts_on(index) && carries_on)
 }
 
 /// By a sure frame that counts on, by two others that do, or by three in a row that stand still.

@@ -8,6 +8,9 @@ use crate::time::Rate;
 /// Every way of counting. The drop flag is not trusted to say which: some sources get it wrong.
 pub(super) const COUNTINGS: [Rate; 4] = [Rate::Fps24, Rate::Fps25, Rate::Fps30, Rate::Fps30Df];
 
+/// User bits that change in no more bits than this are counting, and not random.
+pub(super) const COUNTER_STEP: u32 = 8;
+
 /// `word` as it would be `frames` later, or earlier if negative, counting as `rate` does.
 pub(super) fn moved(word: Word, frames: i64, rate: Rate) -> Option<Word> {
     let label = word.label().filter(|label| label.frames < rate.count())?;

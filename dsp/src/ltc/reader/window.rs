@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::habits::Motion;
 use super::sequence::{moved, moved_towards, same_label};
 use super::slot::{Grade, Slot};
 use crate::ltc::Word;
@@ -18,6 +19,8 @@ pub(super) struct Entry {
     pub reported: Option<Word>,
     /// Whether the user bits were seen to change often, when this slot arrived.
     pub restless: bool,
+    /// How they had been changing until then.
+    pub motion: Motion,
     /// Whether other code, on another clock, ended just before this slot.
     pub near_cut: bool,
     /// Whether this word has the wrong polarity, from a source that had always had it right.
@@ -83,6 +86,14 @@ impl Window {
             Some(heard) => moved_towards(word, frames, heard, self.rate),
             None => moved(word, frames, self.rate),
         }
+    }
+
+    /// The words of the last two slots, if both are sure and their labels count on.
+    pub fn last_sure_pair(&self) -> Option<[Word; 2]> {
+        let first = self.entries.len().checked_sub(2)?;
+        let pair = [&self.entries[first].slot, &self.entries[first + 1].slot];
+        (pair.iter().all(|slot| slot.grade >= Grade::Sure) && self.counts_on(first))
+            .then(|| pair.map(|slot| slot.word))
     }
 
     /// Whether the labels of slots `index` and `index + 1` count on from one to the other.
