@@ -84,12 +84,18 @@ fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
     for (kind, number, what) in [
         (noise, 11_781, "noise on the first edge of the code"),
         (mixed, 10_380, "a voice on the first frame"),
+        (mixed, 100_363, "a voice on the first edge of clean code"),
+        (clicks, 102_986, "a click on the first edge of clean code"),
+        (clicks, 108_843, "a click on the first clean frame, after spoilt ones"),
         (clicks, 7_055, "a click on the high bits of a counter"),
         (clicks, 8_892, "a click that leaves the frame clean"),
         (clicks, 9_804, "a click on the low bits of a counter"),
         (cuts, 9_538, "a cut in the last bits of a counter"),
         (cuts, 10_676, "a cut in the label, beside a counter"),
         (cuts, 13_576, "a cut that looks like a start from silence"),
+        (cuts, 100_004, "a cut that turns the last frame of a second into frame 29"),
+        (cuts, 104_543, "a cut that turns frame 29 into frame 23"),
+        (cuts, 104_340, "a cut that makes a copy of the next frame"),
     ] {
         let tally = tempting::take(kind, number).0.tally();
         assert!(tally.right > 0 && tally.false_frames() == 0, "{what}: {tally:?}");

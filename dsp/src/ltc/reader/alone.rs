@@ -11,6 +11,8 @@ use crate::ltc::{Direction, Word};
 
 /// Labels that differ in no more bits than this may be one label and its damaged copy.
 const NEAR: u32 = 3;
+/// A slot with less than this share of the code's strength holds no sound to speak of.
+const SILENT: f32 = 0.05;
 
 /// The word of slot `index`, if it can be believed now.
 pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
@@ -51,11 +53,12 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
     if entry.restless && jumps && !same_label(word, implied) && !same_label(word, next.slot.word) {
         return None;
     }
-    let is_continued = differences(word, implied) == 0 || next.slot.word == word;
+    let before = &window.beside(index, -1)?.slot;
+    let is_continued = differences(word, implied) == 0 || before.word == word && next.slot.word == word;
     // A counter in the user bits can look like a cut with a spoilt bit, and is far more common.
     let spoilt = if !is_clean { 2 } else { u32::from(jumps || !same_label(word, implied)) };
     let is_apart = |end: f64, start: f64| (start - end).abs() > 0.25 * entry.slot.bit_length();
-    let has_slipped = is_apart(window.beside(index, -1)?.slot.end, entry.slot.start)
+    let has_slipped = is_apart(before.end, entry.slot.start)
         && !(entry.restless && same_label(word, implied))
         || is_apart(entry.slot.end, next.slot.start);
     if !is_continued && (has_slipped || could_be_cut(window, index, spoilt)) {
@@ -106,8 +109,8 @@ fn can_begin(window: &Window, index: usize) -> bool {
         !entry.near_cut && (before.grade < Grade::Whole || before.lead_strength < QUIET * entry.slot.strength)
     });
     let counts = window.counts_on(index) || before.is_some() && window.counts_on(index - 1);
-    if entry.slot.grade == Grade::Clean {
-        return is_new || counts;
+    if entry.slot.grade == Grade::Clean && (counts || is_new && arrives_undisturbed(window, index)) {
+        return true;
     }
     // In noise it takes the frame after, too, unless there plainly is none.
     let (word, Some(next)) = (entry.slot.word, window.beside(index, 1)) else { return false };
@@ -120,6 +123,15 @@ fn can_begin(window: &Window, index: usize) -> bool {
     is_new
         && !window.barely_changes_user_bits(word)
         && (is_alone || window.counts_on(index) && new_user_bits > COUNTER_STEP)
+}
+
+/// Whether code has only just arrived, with no other sound that could have spoilt its first edge.
+fn arrives_undisturbed(window: &Window, index: usize) -> bool {
+    let Some(before) = window.beside(index, -1) else { return true };
+    let slot = &window.entries[index].slot;
+    let begins_here = slot.lead_strength < QUIET * slot.strength;
+    window.entries.range(..index - 1).all(|earlier| earlier.slot.grade < Grade::Whole)
+        && (!begins_here || before.slot.strength < SILENT * slot.strength)
 }
 
 /// Whether the data end of the word meets another sync word, or the start or end of the code.

@@ -3,7 +3,7 @@
 //! One or two wrong edges make such a word, and after a gap no neighbour may be there to say so.
 //! A real jump is seldom so small, and the frames after it show that it is real.
 
-use super::sequence::{COUNTER_STEP, differences, moved, moved_towards, same_label};
+use super::sequence::{COUNTER_STEP, COUNTINGS, differences, moved, moved_towards, same_label};
 use super::slot::Grade;
 use super::window::Window;
 use crate::ltc::word::{LABEL_MASK, USER_MASK};
@@ -16,6 +16,9 @@ const LONGEST_GAP: f64 = 16.0;
 
 /// Whether `word` in slot `index` is a near miss of what should follow `last`, and not yet borne out.
 pub(super) fn is_suspect(window: &Window, index: usize, word: Word, last: &Frame) -> bool {
+    if ends_second_oddly(window, index, word) {
+        return true;
+    }
     let slot = &window.entries[index].slot;
     let gap = (2.0 * (slot.start - last.start) / (slot.end - slot.start + last.end - last.start)).round();
     if last.direction != slot.direction || !(1.0..=LONGEST_GAP).contains(&gap) {
@@ -32,6 +35,20 @@ pub(super) fn is_suspect(window: &Window, index: usize, word: Word, last: &Frame
         Some(1..=NEAR) => !is_borne_out(window, index, word, last.word),
         _ => false,
     }
+}
+
+/// Whether `word` ends its second where the known counting does not, and the frame that precedes it in
+/// that second is not there to agree. Frame 0 follows 23, 24 and 29 alike, so it bears out none of them.
+fn ends_second_oddly(window: &Window, index: usize, word: Word) -> bool {
+    let entry = &window.entries[index];
+    let sign = entry.slot.direction.sign() as isize;
+    let frames = |side| Some(window.beside(index, side)?.word()?.label()?.frames);
+    let Some(own) = word.label().map(|label| label.frames) else { return false };
+    (window.rate_confirmed || entry.near_cut)
+        && own + 1 != window.rate.count()
+        && COUNTINGS.iter().any(|rate| own + 1 == rate.count())
+        && frames(sign).is_some_and(|next| next <= 2)
+        && frames(-sign) != Some(own - 1)
 }
 
 /// Whether restless user bits have changed a little in a way that they never did, since `last` was
