@@ -95,6 +95,7 @@ fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
         (cuts, 13_576, "a cut that looks like a start from silence"),
         (cuts, 100_004, "a cut that turns the last frame of a second into frame 29"),
         (cuts, 104_543, "a cut that turns frame 29 into frame 23"),
+        (cuts, 106_320, "a cut that turns frame 29 into frame 24"),
         (cuts, 104_340, "a cut that makes a copy of the next frame"),
     ] {
         let tally = tempting::take(kind, number).0.tally();
