@@ -3,10 +3,13 @@
 //! Every edge must be sure on its own. Even then the word may never have been sent: a cut can join
 //! the head of one word to the tail of another, and other bi-phase data can mimic a sync word.
 
-use super::sequence::{COUNTER_STEP, COUNTINGS, differences, is_splice, moved, same_label, same_user_bits};
+use super::sequence::{
+    COUNTER_STEP, COUNTINGS, differences, is_splice, label_distance, moved, same_label, same_user_bits,
+    user_bits_distance,
+};
 use super::slot::{Grade, QUIET};
 use super::window::Window;
-use crate::ltc::word::{LABEL_MASK, USER_MASK};
+use crate::ltc::word::USER_MASK;
 use crate::ltc::{Direction, Word};
 
 /// Labels that differ in no more bits than this may be one label and its damaged copy.
@@ -45,7 +48,7 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
         return (is_clean && stops).then_some(word);
     }
     let implied = window.carried(next.slot.word, index + 1, index)?;
-    let is_near = |other| (differences(word, other) & LABEL_MASK).count_ones() <= NEAR;
+    let is_near = |other| label_distance(word, other) <= NEAR;
     if jumps && same_label(expected, implied) && is_near(expected) {
         return None;
     }
@@ -80,7 +83,7 @@ pub(super) fn verdict(window: &Window, index: usize) -> Option<Word> {
 /// Whether the user bits of `word` go where a counter from `before` to `after` would not. One wrong
 /// edge turns two bits, and a counter has only one that goes and comes back.
 fn strays(before: Word, word: Word, after: Word) -> bool {
-    let counts = (differences(before, after) & USER_MASK).count_ones() <= COUNTER_STEP;
+    let counts = user_bits_distance(before, after) <= COUNTER_STEP;
     counts && (differences(word, before) & differences(word, after) & USER_MASK).count_ones() >= 2
 }
 
@@ -117,7 +120,7 @@ fn can_begin(window: &Window, index: usize) -> bool {
     if entry.restless {
         return counts;
     }
-    let new_user_bits = (differences(word, next.slot.word) & USER_MASK).count_ones();
+    let new_user_bits = user_bits_distance(word, next.slot.word);
     let is_alone = next.slot.last_strength.max(next.slot.strength) < QUIET * entry.slot.strength;
     // A neighbour with nearly these user bits would have borne this word out, were it right.
     is_new

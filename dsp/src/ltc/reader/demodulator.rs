@@ -7,7 +7,7 @@ use super::curve::Curve;
 use super::equaliser::{Equaliser, PLAIN, Slopes, Weights};
 use super::history::History;
 use super::shape::Shape;
-use super::slot::{DATA_EDGES, Grade, MOST_ODDS, PREDICTED, SURE, Slot};
+use super::slot::{CLEAN, DATA_EDGES, Grade, MOST_ODDS, PREDICTED, SURE, Slot};
 use super::soft::{Soft, SyncMatch};
 use super::{disturbance, ends};
 use crate::ltc::word::BITS;
@@ -23,8 +23,6 @@ const TEACHABLE: f32 = 0.36;
 const LEVELLED: f32 = 0.04;
 /// Below this, better weights would change nothing.
 const SETTLED: f32 = 0.004;
-/// Below this, a frame with no disturbed edge is clean.
-const CLEAN: f32 = 0.006;
 
 /// Settled weights and the shape are brought up to date once in this many frames.
 const REVIEW_INTERVAL: u32 = 32;

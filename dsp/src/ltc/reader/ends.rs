@@ -4,7 +4,7 @@
 //! from its middle instead, by comparing it with the other ones and zeros of the frame.
 
 use super::cells::{Cells, FIRST_EDGE};
-use super::slot::QUIET;
+use super::slot::{CLEAN, QUIET};
 use super::soft::Soft;
 use crate::ltc::word::BITS;
 
@@ -12,9 +12,7 @@ use crate::ltc::word::BITS;
 const CLEAR: f32 = 0.02;
 /// The soft value of a bit that is just like the others. Less signal is behind it than an edge has.
 const FULL_VALUE: f32 = 0.6;
-/// Above this variance, so little signal cannot settle the bit alone.
-const SPOTLESS: f32 = 0.006;
-/// Its log odds are then no more than this, and a neighbour must lend the rest.
+/// Unless the frame is clean, so little signal gives no more log odds than this. A neighbour must lend the rest.
 const MOST_ODDS_IN_NOISE: f32 = 12.0;
 
 /// Whether code begins at the frame's first edge in time, and whether it stops at its last.
@@ -90,7 +88,7 @@ fn from_the_middle(cells: &Cells, soft: &Soft, inward: isize) -> f32 {
     let (from_zero, from_one) = (distance(pattern(0), zero) / apart, distance(pattern(0), one) / apart);
     // Half way between the two is a quarter from each. A bit that is near neither says nothing.
     let likeness = (1.0 - (from_zero.min(from_one) / 0.15).powi(2)).max(0.0);
-    let full = if soft.variance < SPOTLESS {
+    let full = if soft.variance < CLEAN {
         FULL_VALUE
     } else {
         FULL_VALUE.min(MOST_ODDS_IN_NOISE * soft.variance / 2.0)

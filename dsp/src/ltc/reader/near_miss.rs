@@ -3,10 +3,12 @@
 //! One or two wrong edges make such a word, and after a gap no neighbour may be there to say so.
 //! A real jump is seldom so small, and the frames after it show that it is real.
 
-use super::sequence::{COUNTER_STEP, COUNTINGS, differences, moved, moved_towards, same_label};
+use super::sequence::{
+    COUNTER_STEP, COUNTINGS, differences, label_distance, moved, moved_towards, same_label,
+};
 use super::slot::Grade;
 use super::window::Window;
-use crate::ltc::word::{LABEL_MASK, USER_MASK};
+use crate::ltc::word::USER_MASK;
 use crate::ltc::{Frame, Word};
 
 /// Two wrong edges turn this many bits.
@@ -30,7 +32,7 @@ pub(super) fn is_suspect(window: &Window, index: usize, word: Word, last: &Frame
         -1 | 1 => moved_towards(last.word, frames, word, window.rate),
         _ => moved(last.word, frames, window.rate),
     };
-    match due.map(|due| (differences(word, due) & LABEL_MASK).count_ones()) {
+    match due.map(|due| label_distance(word, due)) {
         Some(0) => has_odd_user_bits(window, index, word, last.word, gap as u32),
         Some(1..=NEAR) => !is_borne_out(window, index, word, last.word),
         _ => false,

@@ -33,6 +33,15 @@ pub(super) fn differences(a: Word, b: Word) -> u64 {
     (a.data() ^ b.data()) & PREDICTED
 }
 
+/// In how many bits the labels of two words differ.
+pub(super) fn label_distance(a: Word, b: Word) -> u32 {
+    (differences(a, b) & LABEL_MASK).count_ones()
+}
+
+pub(super) fn user_bits_distance(a: Word, b: Word) -> u32 {
+    (differences(a, b) & USER_MASK).count_ones()
+}
+
 pub(super) fn same_label(a: Word, b: Word) -> bool {
     differences(a, b) & LABEL_MASK == 0
 }

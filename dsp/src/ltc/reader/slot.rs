@@ -13,6 +13,8 @@ pub(super) const PREDICTED: u64 = !(1 << LOW_FREE_BIT | 1 << HIGH_FREE_BIT);
 pub(super) const SURE: f32 = 15.0;
 /// No edge is believed further than this, since real noise has longer tails than any model of it.
 pub(super) const MOST_ODDS: f32 = 22.0;
+/// Below this variance of the soft values, a frame with no disturbed edge is clean.
+pub(super) const CLEAN: f32 = 0.006;
 /// A group with less than this share of the code's strength holds no code.
 pub(super) const QUIET: f32 = 0.35;
 
