@@ -7,7 +7,6 @@
 mod advice;
 mod board;
 mod channels;
-mod files;
 mod handle;
 mod links;
 mod log;
@@ -23,9 +22,9 @@ mod view;
 mod worker;
 
 pub use advice::Caution;
+pub use biphase_files::{create_numbered, replace_file, shown_path, typed_path, usual_folder};
 pub use board::Notes;
 pub use channels::{Meters, Side, TypedChannel, check_channels, status_text};
-pub use files::{create_numbered, replace_file, shown_path, typed_path, usual_folder};
 pub use handle::{Control, Start};
 pub use links::{ArtNetAddress, Links, MidiPort, MidiPorts, Tap};
 pub use log::{Log, LogLine};

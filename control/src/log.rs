@@ -4,9 +4,8 @@ use std::collections::VecDeque;
 use std::io;
 
 use biphase_dsp::time::Label;
+use biphase_files::{inert, wall_text};
 use jiff::Zoned;
-
-use crate::files::{inert, wall_text};
 
 /// One thing that happened.
 #[derive(Clone, Debug, PartialEq, Eq)]

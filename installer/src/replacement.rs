@@ -5,11 +5,11 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use tempfile::{NamedTempFile, TempPath};
+use biphase_files::AtomicFile;
 
-/// New files under hidden names. Until it is committed, the old ones are as they were.
+/// A set of new files. Until it is committed, the old ones are as they were.
 #[derive(Default)]
-pub struct Replacement(Vec<(TempPath, PathBuf)>);
+pub struct Replacement(Vec<(AtomicFile, PathBuf)>);
 
 impl Replacement {
     /// Takes a file, or all that is in a folder.
@@ -28,30 +28,31 @@ impl Replacement {
 
     pub fn write(&mut self, mut contents: impl Read, to: &Path, is_program: bool) -> Result<()> {
         let folder = to.parent().unwrap_or(to);
-        let mut draft = || -> io::Result<TempPath> {
+        let mut stage = || -> io::Result<AtomicFile> {
             std::fs::create_dir_all(folder)?;
-            let mut file = NamedTempFile::with_prefix_in(".biphase-", folder)?;
-            io::copy(&mut contents, file.as_file_mut())?;
-            open_to_all(file.as_file(), is_program)?;
-            file.as_file().sync_all()?;
-            Ok(file.into_temp_path())
+            let new = AtomicFile::over(to)?;
+            io::copy(&mut contents, &mut new.file())?;
+            open_to_all(new.file(), is_program)?;
+            // A full disk must show before the first file is replaced.
+            new.file().sync_all()?;
+            Ok(new)
         };
-        let draft = draft()
+        let new = stage()
             .with_context(|| format!("nothing was installed: cannot write in {}", folder.display()))?;
-        self.0.push((draft, to.to_owned()));
+        self.0.push((new, to.to_owned()));
         Ok(())
     }
 
     pub fn commit(self) -> Result<()> {
-        for (draft, place) in self.0 {
+        for (new, place) in self.0 {
             // Windows will rename a file that is in use, but not replace or remove it.
             let aside = place.with_added_extension("old");
             let is_aside = cfg!(windows) && std::fs::rename(&place, &aside).is_ok();
-            if let Err(refused) = draft.persist(&place) {
+            if let Err(refused) = new.commit() {
                 if is_aside {
                     let _ = std::fs::rename(&aside, &place);
                 }
-                return Err(refused.error).with_context(|| format!("cannot replace {}", place.display()));
+                return Err(refused.into());
             }
             if is_aside {
                 let _ = std::fs::remove_file(aside);

@@ -5,24 +5,19 @@
 )]
 
 mod aes;
+mod cli;
 mod completions;
 mod devices;
 mod live;
-mod media;
-mod pcm;
-mod read;
 mod record;
-mod stamp;
-mod survey;
 mod typed;
-mod vitc;
-mod wav;
-mod write;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::cli::{read, stamp, vitc, write};
 
 /// Reads and writes SMPTE time code (LTC), live and in files.
 #[derive(Parser)]

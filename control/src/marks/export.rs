@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use biphase_dsp::time::Label;
+use biphase_files::inert;
 
 use super::{Mark, Marks};
-use crate::files::inert;
 
 /// A kind of file that marks can be exported as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

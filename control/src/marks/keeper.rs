@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
+use biphase_files::{numbered, replace_file};
+
 use super::Marks;
-use crate::files::{numbered, replace_file};
 
 /// Writes each change to a file, on its own thread. Dropping it waits for the last.
 pub struct MarkKeeper {

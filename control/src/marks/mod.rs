@@ -5,11 +5,10 @@ mod keeper;
 mod stored;
 
 use biphase_dsp::time::{Label, Rate, UserBits};
-
+use biphase_files::wall_text;
 pub use export::MarkFormat;
 pub use keeper::MarkKeeper;
 
-use crate::files::wall_text;
 use crate::{State, View};
 
 /// One stamped time.

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow};
 use biphase_control::{RecordSetup, Side, Tracks, usual_folder};
 use biphase_dsp::engine::Settings;
-
-use crate::pcm::Encoding;
-use crate::wav::Format;
+use biphase_media::pcm::Encoding;
+use biphase_media::wav::Format;
 
 pub struct Track {
     pub source: usize,

@@ -3,10 +3,10 @@
 use biphase_dsp::engine::{Settings, Source};
 use biphase_dsp::ltc::Frame;
 use biphase_dsp::time::{Position, Rate};
+use biphase_media::survey::Run;
+use biphase_media::wav::Stamp;
 
 use super::roll::PROOF_FRAMES;
-use crate::survey::Run;
-use crate::wav::Stamp;
 
 /// A run of this many frames is trusted. A shorter one, such as a generator makes as it starts, gives way.
 const TRUSTED_FRAMES: u64 = 50;

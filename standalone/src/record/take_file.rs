@@ -6,12 +6,12 @@ use std::path::PathBuf;
 
 use biphase_control::create_numbered;
 use biphase_dsp::time::Position;
+use biphase_media::wav::{Stamp, Writer, bext, ixml};
 use jiff::Zoned;
 
 use super::plan::Plan;
 use super::reel::Piece;
 use super::stamper::Basis;
-use crate::wav::{Stamp, Writer, bext, ixml};
 
 const NO_CODE: &str = "No time code was received, so this file has no stamp.";
 

@@ -8,13 +8,13 @@ use biphase_control::{Control, RecordSetup};
 use biphase_dsp::engine::{self, Layout, Listener, Remote, Settings};
 use biphase_dsp::ltc::{Flags, Generator};
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
+use biphase_media::wav::{Chunks, Format, bext};
 use tempfile::TempDir;
 
 use crate::record::deck::{Deck, Order};
 use crate::record::disk::Disk;
 use crate::record::queue::{self, Inbox};
 use crate::record::tally::Tally;
-use crate::wav::{Chunks, Format, bext};
 
 pub const HERTZ: u32 = 48_000;
 pub const SECOND: usize = HERTZ as usize;

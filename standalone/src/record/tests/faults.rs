@@ -2,9 +2,9 @@ use std::fs::File;
 use std::io::Read;
 
 use biphase_dsp::time::Rate;
+use biphase_media::wav::Chunks;
 
 use super::bench::{Bench, SECOND, code, position};
-use crate::wav::Chunks;
 
 fn ten_o_clock(seconds: usize) -> Vec<f32> {
     code("10:00:00:00", Rate::Fps25, 1.0, seconds * SECOND)

@@ -1,0 +1,18 @@
+//! The audio of a file of any kind, as a stream of floats for each channel.
+
+mod caf;
+mod decoded;
+mod endless;
+mod ffmpeg;
+mod interleaved;
+mod movie;
+mod mpeg;
+mod ogg;
+mod open;
+mod plain;
+mod source;
+mod timeline;
+mod wave;
+
+pub use self::open::open;
+pub use self::source::{Info, Sink, Source};

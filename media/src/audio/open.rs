@@ -1,0 +1,49 @@
+//! Chooses the reader for a file.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::source::Source;
+use super::{caf, decoded, ffmpeg, movie, wave};
+use crate::{mp4, wav};
+
+/// Opens a file by its content, whatever its name.
+pub fn open(path: &Path) -> Result<Box<dyn Source>> {
+    let metadata = path.metadata()?;
+    ensure!(!metadata.is_dir(), "it is a folder; name the files in it, as in {}", path.join("*").display());
+    ensure!(metadata.is_file(), "it is not a regular file; save the audio to one first");
+    ensure!(metadata.len() > 0, "it is empty");
+    let source = open_by_content(path)?;
+    ensure!(!source.info().sample_rates.is_empty(), "it has no audio track");
+    Ok(source)
+}
+
+/// Our own readers for uncompressed audio, then symphonia, then ffmpeg.
+fn open_by_content(path: &Path) -> Result<Box<dyn Source>> {
+    let (mut file, mut head, mut edits) = (File::open(path)?, Vec::new(), Vec::new());
+    file.by_ref().take(12).read_to_end(&mut head)?;
+
+    if wav::is_wav(&head) {
+        if let Some(source) = wave::open(file.try_clone()?)? {
+            return Ok(Box::new(source));
+        }
+    } else if head.starts_with(b"caff") {
+        if let Some(source) = caf::open(file.try_clone()?)? {
+            return Ok(Box::new(source));
+        }
+    } else if mp4::is_movie(&head) {
+        let tracks = mp4::audio_tracks(&file)?;
+        edits.extend(tracks.iter().map(|track| (track.id, track.edit)));
+        // An index that shows no audio may only be one that we cannot follow.
+        if let Some(source) = movie::open(file.try_clone()?, tracks)?.filter(|_| !edits.is_empty()) {
+            return Ok(Box::new(source));
+        }
+    }
+    match decoded::open(path, &edits) {
+        Ok(source) => Ok(Box::new(source)),
+        Err(reason) => Ok(Box::new(ffmpeg::open(path, &reason)?)),
+    }
+}

@@ -1,0 +1,81 @@
+//! What every reader of audio gives, and to whom.
+
+use std::ops::{Range, RangeInclusive};
+
+use anyhow::{Result, ensure};
+
+const MAX_CHANNELS: usize = 1024;
+const SAMPLE_RATES: RangeInclusive<u32> = 4_000..=768_000;
+
+/// What a file says of its audio.
+#[derive(Clone, Debug, Default)]
+pub struct Info {
+    /// The container and the codec, for people to read.
+    pub format: String,
+    /// The sample rate of each channel. Channels are numbered through all the audio tracks.
+    pub sample_rates: Vec<u32>,
+    /// How many of the channels are in the first track.
+    pub first_track_channels: usize,
+    /// The time reference of a Broadcast Wave file.
+    pub time_reference: Option<u64>,
+}
+
+impl Info {
+    pub(super) fn add_track(&mut self, sample_rate: u32, channels: usize) -> Result<()> {
+        let total = self.sample_rates.len() + channels;
+        ensure!(channels > 0, "its header is damaged: it speaks of no channels");
+        ensure!(total <= MAX_CHANNELS, "it claims {total} channels, and the limit is {MAX_CHANNELS}");
+        ensure!(
+            SAMPLE_RATES.contains(&sample_rate),
+            "it claims a sample rate of {sample_rate} Hz, and the limits are 4 and 768 kHz"
+        );
+        if self.sample_rates.is_empty() {
+            self.first_track_channels = channels;
+        }
+        self.sample_rates.resize(total, sample_rate);
+        Ok(())
+    }
+}
+
+/// Takes the audio. Each channel comes in order and without gaps, from the first sample that is heard.
+pub trait Sink {
+    /// Whether `channel` is worth decoding. Once it is not, it never is again.
+    fn wants(&self, channel: usize) -> bool;
+    /// Takes the next samples of `channel`.
+    fn take(&mut self, channel: usize, samples: &[f32]);
+
+    /// Whether any of `channels` is worth decoding.
+    fn wants_any(&self, mut channels: Range<usize>) -> bool {
+        channels.any(|channel| self.wants(channel))
+    }
+}
+
+/// An open file.
+pub trait Source {
+    /// What the file says of its audio.
+    fn info(&self) -> &Info;
+    /// Passes on a short stretch of audio. Returns false at the end.
+    fn read(&mut self, sink: &mut dyn Sink) -> Result<bool>;
+    /// The share of the file that has been read.
+    fn progress(&self) -> f64;
+    /// What was wrong with the file, once it has been read.
+    fn warnings(&self) -> Vec<String>;
+}
+
+/// A container and a codec, from the names that symphonia or ffmpeg have for them.
+pub fn describe(container: &str, codec: &str) -> String {
+    let [container, codec] = [container, codec].map(|name| match name {
+        "isomp4" | "mov" => "MOV/MP4".to_owned(),
+        "matroska" => "MKV".to_owned(),
+        "wave" => "WAV".to_owned(),
+        "ogg" | "opus" | "vorbis" => name[..1].to_uppercase() + &name[1..],
+        _ => name.to_uppercase().replace('_', " "),
+    });
+    if container == codec { codec } else { format!("{container}, {codec}") }
+}
+
+pub fn cut_off(held_seconds: f64, claimed_seconds: f64) -> String {
+    format!(
+        "it is cut off: it holds {held_seconds:.3} s of the {claimed_seconds:.3} s that its header speaks of"
+    )
+}

@@ -1,0 +1,7 @@
+//! The one way to the user's ffmpeg and ffprobe.
+
+mod probe;
+mod process;
+
+pub use self::probe::{Probe, Stream};
+pub use self::process::{Failure, Process, command, url};

@@ -1,0 +1,16 @@
+//! Reads, writes and stamps the time code in audio and video files.
+//!
+//! Nothing here prints. Results and warnings are returned, and long work reports to a callback,
+//! which cancels it by returning an error.
+#![deny(clippy::print_stdout, clippy::print_stderr, clippy::dbg_macro)]
+
+pub mod audio;
+mod ffmpeg;
+mod mp4;
+pub mod pcm;
+pub mod stamp;
+pub mod stripe;
+pub mod survey;
+pub mod video;
+pub mod vitc;
+pub mod wav;

@@ -1,0 +1,11 @@
+//! Streams of pictures, as the lines that may hold time code.
+
+mod ffmpeg;
+pub(crate) mod picture;
+mod source;
+mod stream;
+mod word_stream;
+mod y4m;
+
+pub use self::source::Purpose;
+pub use self::stream::{Observer, Stream, is_standard};

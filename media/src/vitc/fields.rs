@@ -1,0 +1,218 @@
+//! Finds the lines that carry code, and settles what each field of each picture says.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result};
+use biphase_dsp::ltc::Word;
+use biphase_dsp::time::{Label, Rate};
+use biphase_dsp::vitc::{Code, Field, Reader, Reading};
+
+use crate::video::Stream;
+use crate::video::picture::{Line, Raster};
+
+/// The top 48 rows hold the vertical interval of any capture that has one.
+const TOP_SLOTS: usize = 24;
+/// While no code is seen, one picture in this many is searched from top to bottom.
+const WHOLE_SEARCH_EVERY: u64 = 25;
+
+/// What one field says.
+#[derive(Clone, Copy)]
+pub struct Found {
+    /// The field, by its mark or else by its place.
+    pub field: Field,
+    /// The first line that has this code.
+    pub line: usize,
+    /// The time code.
+    pub label: Label,
+    /// Without the field mark, so that it is the same in both fields.
+    pub word: Word,
+    /// The field that the mark names.
+    pub mark: Field,
+}
+
+#[derive(Clone, Copy)]
+struct Seen {
+    line: Line,
+    reading: Reading,
+    word: Word,
+}
+
+/// A stream's pictures, as the code that they hold.
+pub struct Fields<'a> {
+    pub(super) stream: Stream<'a>,
+    pub(super) rate: Rate,
+    /// Pictures a second.
+    pub(super) fps: f64,
+    /// Pictures in which code was found.
+    pub(super) with_code: u64,
+    reader: Reader,
+    luma: Vec<f32>,
+    slots: BTreeSet<usize>,
+    is_searching: bool,
+    /// What was seen in the picture before this one, in this one, and in the next.
+    window: [Option<Vec<Seen>>; 3],
+    number: u64,
+    /// Whether the last picture with two fields had the same mark in both.
+    are_marks_unset: bool,
+    beyond_rate: u64,
+}
+
+impl<'a> Fields<'a> {
+    /// Reads `lines` and their twins in the other field, or with none, the lines that have code.
+    ///
+    /// `given_rate` is the rate of the pictures, if the stream has it wrong.
+    pub fn new(stream: Stream<'a>, lines: &[usize], given_rate: Option<Rate>) -> Result<Fields<'a>> {
+        let (format, is_searching) = (stream.format, lines.is_empty());
+        let is_625 = format.raster.scan().map_or(format.slots == 288, |(system, _)| system == 625);
+        // Film at 24 pictures a second still has the code of the tape that it came from.
+        let own_rate = format.rate().filter(|rate| rate.carrier().count() != 24);
+        let rate = given_rate.or(own_rate).unwrap_or(if is_625 { Rate::Fps25 } else { Rate::Fps29_97 });
+        let slot = |line: &usize| {
+            let slot = format.raster.slot(*line).filter(|slot| *slot <= format.slots);
+            slot.with_context(|| format!("--lines: {} has no line {line} that can hold code", stream.name))
+        };
+        let slots = if is_searching {
+            (0..TOP_SLOTS).collect()
+        } else {
+            lines.iter().map(slot).collect::<Result<_>>()?
+        };
+        let mut fields = Fields {
+            rate,
+            fps: given_rate.map(Rate::fps).or(format.fps).unwrap_or(rate.fps()),
+            with_code: 0,
+            reader: Reader::new(format.width),
+            luma: vec![0.0; format.width],
+            slots,
+            is_searching,
+            window: [None, None, None],
+            number: 0,
+            are_marks_unset: false,
+            beyond_rate: 0,
+            stream,
+        };
+        fields.window[2] = fields.look()?;
+        Ok(fields)
+    }
+
+    /// The next picture's number and its codes, first field first, or `None` at the end.
+    pub fn next_picture(&mut self) -> Result<Option<(u64, Vec<Found>)>> {
+        if self.window[2].is_none() {
+            return Ok(None);
+        }
+        let is_interlaced = self.stream.picture.is_interlaced;
+        let ahead = self.look()?;
+        self.window.rotate_left(1);
+        self.window[2] = ahead;
+        let found = self.settle(is_interlaced);
+        self.with_code += u64::from(!found.is_empty());
+        self.number += 1;
+        Ok(Some((self.number - 1, found)))
+    }
+
+    /// Reads the lines of the next picture.
+    fn look(&mut self) -> Result<Option<Vec<Seen>>> {
+        loop {
+            if !self.stream.advance()? {
+                return Ok(None);
+            } else if self.stream.picture.is_picture {
+                break;
+            }
+        }
+        let mut seen = self.read(true);
+        if seen.is_empty() && self.is_searching && self.stream.count % WHOLE_SEARCH_EVERY == 1 {
+            seen = self.read(false);
+            self.slots.extend(seen.iter().map(|seen| seen.line.slot));
+        }
+        Ok(Some(seen))
+    }
+
+    /// Reads either the lines that are watched or the others.
+    fn read(&mut self, watched: bool) -> Vec<Seen> {
+        let (Stream { picture, format, .. }, mut seen) = (&self.stream, Vec::new());
+        for &line in picture.lines.iter().filter(|line| self.slots.contains(&line.slot) == watched) {
+            format.load(&picture.bytes[line.start..], &mut self.luma);
+            match self.reader.read(&self.luma) {
+                Some(reading) if reading.label.frames() < self.rate.carrier().count() => {
+                    let word = Code::new(reading.code.word(), Field::First, self.rate).word();
+                    seen.push(Seen { line, reading, word });
+                }
+                Some(reading) => self.beyond_rate += u64::from(reading.is_sure),
+                None => {}
+            }
+        }
+        seen
+    }
+
+    /// Whether a line is clean, or is borne out by another line or by the picture before or after.
+    fn is_believed(&self, seen: &Seen) -> bool {
+        let [before, same, after] = self.window.each_ref().map(|seen| seen.as_deref().unwrap_or_default());
+        // The next row may be a mere copy.
+        let agrees =
+            |other: &Seen| other.word == seen.word && other.line.number.abs_diff(seen.line.number) > 1;
+        let follows = |earlier: &Seen, later: &Seen| {
+            let (label, rate) = (earlier.reading.label, counting(self.rate, earlier.reading.label));
+            let (user_bits, flags) = (earlier.word.user_bits(), earlier.word.flags(rate));
+            let next = Word::new(label.wrapping_add(1, rate), rate, user_bits, flags);
+            Code::new(next, Field::First, rate).word() == later.word
+        };
+        seen.reading.is_sure
+            || same.iter().any(agrees)
+            || before.iter().any(|before| follows(before, seen))
+            || after.iter().any(|after| follows(seen, after))
+    }
+
+    fn settle(&mut self, is_interlaced: bool) -> Vec<Found> {
+        let believed: Vec<Seen> =
+            self.window[1].iter().flatten().copied().filter(|s| self.is_believed(s)).collect();
+        let mark = |seen: &Seen| seen.reading.code.field(self.rate);
+        let first_in = |field| believed.iter().find(|seen| seen.line.field == field).map(mark);
+        if let Some((first, second)) = first_in(Field::First).zip(first_in(Field::Second)) {
+            self.are_marks_unset = first == second;
+        }
+        // Captures often have the wrong field order, or none, so a mark counts for more than a place.
+        let is_by_place = self.stream.format.raster == Raster::Interface
+            || (is_interlaced && self.are_marks_unset && self.rate == self.rate.carrier());
+        let mut found: Vec<Found> = Vec::new();
+        for seen in &believed {
+            let (field, word) = (if is_by_place { seen.line.field } else { mark(seen) }, seen.word);
+            if !found.iter().any(|other| (other.field, other.word) == (field, word)) {
+                found.push(Found {
+                    field,
+                    line: seen.line.number,
+                    label: seen.reading.label,
+                    word,
+                    mark: mark(seen),
+                });
+            }
+        }
+        found.sort_by_key(|found| found.field);
+        found
+    }
+
+    /// Warns of what was wrong, once all has been read. If there was no code, says so and why that may be.
+    pub fn conclude(&self) -> Option<String> {
+        let Stream { name, count, format, .. } = &self.stream;
+        self.stream.warn_of_damage();
+        if self.beyond_rate > 0 {
+            let (lines, rate) = (self.beyond_rate, self.rate);
+            self.stream
+                .warn(&format!("{lines} lines have frame numbers too high for {rate}; try --rate 29.97"));
+        }
+        let hint = match format.raster {
+            _ if !self.is_searching => "; without --lines, all lines are searched",
+            Raster::Rows => {
+                "; a capture has it only if it keeps the vertical interval, as one of 512 or 608 rows does"
+            }
+            _ => "",
+        };
+        (self.with_code == 0).then(|| format!("{name}: no VITC found in {count} pictures{hint}"))
+    }
+}
+
+/// The rate at which `label` counts, in pictures that run at `rate`.
+pub fn counting(rate: Rate, label: Label) -> Rate {
+    let is_its_own = |other: &Rate| {
+        (other.count(), other.is_drop_frame()) == (rate.carrier().count(), label.is_drop_frame())
+    };
+    Rate::ALL.iter().copied().find(is_its_own).unwrap_or(Rate::Fps29_97Df)
+}

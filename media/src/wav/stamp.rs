@@ -1,0 +1,50 @@
+//! The time of a file's first sample, as `bext` and iXML hold it.
+
+use biphase_dsp::time::{Position, Rate, UserBits};
+
+/// The time of a file's first sample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    /// Samples since midnight.
+    pub time_reference: u64,
+    /// The rate of those samples.
+    pub sample_rate: u32,
+    /// The rate at which to show the time as a label.
+    pub rate: Rate,
+    /// Those of the code, if they are known and steady.
+    pub user_bits: Option<UserBits>,
+}
+
+impl Stamp {
+    /// Other tools round a stamp down to a frame, so the last sample of a frame gives way to the
+    /// first of the next.
+    pub fn new(start: Position, rate: Rate, sample_rate: u32, user_bits: Option<UserBits>) -> Stamp {
+        let frame = |samples| Position::from_samples(samples, sample_rate).frames(rate);
+        let nearest = start.wrapped(rate).samples(sample_rate);
+        let samples = nearest + i64::from(frame(nearest + 1) > frame(nearest));
+        let time_reference = if frame(samples) < rate.frames_per_day() { samples as u64 } else { 0 };
+        Stamp { time_reference, sample_rate, rate, user_bits }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stamp_at_a_frame_edge_divides_down_to_that_frame() {
+        for (&rate, hertz) in Rate::ALL.iter().flat_map(|r| [44_100, 48_000, 96_000].map(|hertz| (r, hertz)))
+        {
+            let (frames, seconds) = rate.ratio();
+            for frame in (0..rate.frames_per_day()).step_by(9973) {
+                for error in [-0.4, 0.0, 0.4] {
+                    let start =
+                        Position::from_frames(frame, rate) + Position::from_seconds(error / hertz as f64);
+                    let samples = Stamp::new(start, rate, hertz, None).time_reference;
+                    assert_eq!(samples * u64::from(frames) / u64::from(seconds * hertz), frame as u64);
+                    assert!((samples as f64 - start.seconds() * f64::from(hertz)).abs() < 1.5);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! `read --json`. Every key here is public, and is listed in docs/files.md.
+
+use std::path::Path;
+
+use anyhow::Result;
+use biphase_dsp::chase::Fault;
+use biphase_media::survey::{Run, Start, Survey};
+use serde_json::{Value, json};
+
+pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
+    let file = path.to_string_lossy();
+    let survey = match survey {
+        Ok(survey) => survey,
+        Err(error) => return json!({ "file": file, "error": format!("{error:#}") }),
+    };
+    let start = |start: Start| {
+        json!({
+            "timecode": start.label.to_string(),
+            "offset": start.offset,
+            "time_reference": start.position.samples(survey.sample_rate),
+        })
+    };
+    let longest = survey.longest();
+    json!({
+        "file": file,
+        "format": survey.info.format,
+        "channels": survey.info.sample_rates.len(),
+        "sample_rate": survey.sample_rate,
+        "samples": survey.samples,
+        "channel": survey.channel.map(|index| index + 1),
+        "other_channels": survey.other_channels.iter().map(|index| index + 1).collect::<Vec<_>>(),
+        "rate": longest.map(|run| run.rate().to_string()),
+        "start": longest.map(|run| start(run.start())),
+        "stamp": survey.info.time_reference.map(|samples| json!({
+            "time_reference": samples,
+            "ahead": survey.stamp().map(|(_, ahead)| ahead),
+        })),
+        "frames": survey.runs.frames,
+        "run_count": survey.runs.count,
+        "longest_run": longest.map(run),
+        "runs": survey.runs.listed.iter().map(run).collect::<Vec<_>>(),
+        "fault_count": survey.faults.count,
+        "faults": survey.faults.listed.iter().map(fault).collect::<Vec<_>>(),
+        "warnings": survey.warnings,
+    })
+}
+
+fn run(run: &Run) -> Value {
+    json!({
+        "first": run.first.label.to_string(),
+        "last": run.last.label.to_string(),
+        "start": rounded(run.first.start, 3),
+        "end": rounded(run.last.end, 3),
+        "direction": run.first.direction.to_string(),
+        "frames": run.frames,
+        "missing": run.missing,
+        "rate": run.rate().to_string(),
+        "rate_confirmed": run.is_rate_confirmed(),
+        "speed": rounded(run.speed(), 8),
+        "jitter": rounded(run.jitter(), 3),
+        "level_db": rounded(run.level_db(), 1),
+        "snr_db": rounded(run.snr_db(), 1),
+        "user_bits": run.first.user_bits().to_string(),
+        "user_bits_vary": run.user_bits_vary,
+        "characters": run.characters(),
+        "date": run.date().map(|date| date.to_string()),
+    })
+}
+
+fn fault(fault: &Fault) -> Value {
+    json!({
+        "event": fault.kind.name(),
+        "timecode": fault.label.map(|label| label.to_string()),
+        "sample": rounded(fault.sample, 3),
+        "detail": fault.kind.to_string(),
+    })
+}
+
+/// Adding zero turns -0 into 0.
+fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale + 0.0
+}

@@ -1,0 +1,154 @@
+//! What `read` prints for a person.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use biphase_dsp::ltc::Direction;
+use biphase_media::survey::{Run, Start, Survey};
+
+/// More runs or faults than this would push the rest of the summary off the screen.
+const MAX_ROWS: usize = 20;
+
+/// Prints nothing for a file without code.
+pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<()> {
+    let Some((longest_number, run)) = &survey.runs.longest else { return Ok(()) };
+    let (runs, channels) = (&survey.runs, survey.info.sample_rates.len());
+    writeln!(out, "{}", path.display())?;
+    let mut line = |name: &str, text: String| writeln!(out, "  {name:<12}{text}");
+
+    let (kilohertz, length) = (f64::from(survey.sample_rate) / 1000.0, clock(survey, survey.samples as f64));
+    line("Audio", format!("{}, {kilohertz} kHz, {length} long", survey.info.format))?;
+    let mut channel = format!("{} of {channels}", survey.channel.unwrap_or(0) + 1);
+    if !survey.other_channels.is_empty() {
+        let others: Vec<_> = survey.other_channels.iter().map(|index| (index + 1).to_string()).collect();
+        channel += &format!(" (code is also on {})", others.join(", "));
+    }
+    line("Channel", channel)?;
+    line("Rate", rate(run))?;
+    let mut start = time(survey, run, run.start());
+    if runs.count > 1 {
+        start += &format!(", going by run {}, the longest of {}", longest_number + 1, runs.count);
+    }
+    if !run.is_steady() {
+        start += "; approximate, as the speed varies";
+    }
+    line("File start", start)?;
+    if let Some((stamp, ahead)) = survey.stamp() {
+        line(
+            "Stamp",
+            format!("{} in the file's header, {}", time(survey, run, stamp), difference(survey, ahead)),
+        )?;
+    }
+    line("Level", format!("{:.1} dBFS, {:.0} dB above the noise", run.level_db(), run.snr_db()))?;
+    line("User bits", user_bits(run))?;
+
+    writeln!(out, "\n  Run  First        Last          Frames          From            To")?;
+    for (number, run) in runs.listed.iter().take(MAX_ROWS).enumerate() {
+        writeln!(out, "{}", row(survey, number as u64, run))?;
+    }
+    let mut shown = MAX_ROWS as u64;
+    if *longest_number >= shown {
+        writeln!(out, "{}", row(survey, *longest_number, run))?;
+        shown += 1;
+    }
+    if runs.count > shown {
+        writeln!(out, "  and {}; --frames lists every frame", counted(runs.count - shown, "more run"))?;
+    }
+    faults(survey, out)
+}
+
+fn faults(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
+    let faults = &survey.faults;
+    if faults.count > 0 {
+        writeln!(out, "\n  Time code              At  Fault")?;
+    }
+    for fault in faults.listed.iter().take(MAX_ROWS) {
+        let label = fault.label.map(|label| label.to_string()).unwrap_or_default();
+        writeln!(out, "  {label:<11}  {:>12}  {}", clock(survey, fault.sample), fault.kind)?;
+    }
+    if let Some(more @ 1..) = faults.count.checked_sub(MAX_ROWS as u64) {
+        writeln!(out, "  and {}; --json lists up to {}", counted(more, "more fault"), faults.listed.len())?;
+    }
+    Ok(())
+}
+
+pub fn no_code(survey: &Survey) -> String {
+    let place = match (survey.channel, survey.info.sample_rates.len()) {
+        (_, 1) => String::new(),
+        (Some(channel), _) => format!(" on channel {}; without --channel, all are searched", channel + 1),
+        (None, count) => format!(" on any of its {count} channels"),
+    };
+    format!("no time code found in {} of audio{place}", clock(survey, survey.samples as f64))
+}
+
+fn rate(run: &Run) -> String {
+    let speed = if run.is_at_play_speed() {
+        format!("{:+.1} ppm against the file's clock", ((run.speed() - 1.0) * 1e7).round() / 10.0 + 0.0)
+    } else {
+        format!("played at {:.3}x", run.speed())
+    };
+    let doubt =
+        if run.is_rate_confirmed() { "" } else { "; a guess, as the code is too short to show its count" };
+    format!("{} ({speed}){doubt}", run.rate())
+}
+
+/// A file that begins a hair before a frame is best known by that frame.
+fn time(survey: &Survey, run: &Run, start: Start) -> String {
+    let next = start.label.wrapping_add(1, run.rate());
+    let early =
+        next.position(run.rate()).wrapping_sub(start.position, run.rate()).samples(survey.sample_rate);
+    match start.offset {
+        0 => start.label.to_string(),
+        offset if 80 * early < offset => format!("{next} - {}", counted(early.unsigned_abs(), "sample")),
+        offset => format!("{} + {}", start.label, counted(offset.unsigned_abs(), "sample")),
+    }
+}
+
+fn difference(survey: &Survey, ahead: i64) -> String {
+    let side = if ahead > 0 { "ahead of" } else { "behind" };
+    match ahead.unsigned_abs() {
+        0 => "the same as the code".to_owned(),
+        samples if samples < survey.sample_rate.into() => {
+            format!("{} {side} the code", counted(samples, "sample"))
+        }
+        samples => format!("{} {side} the code", clock(survey, samples as f64)),
+    }
+}
+
+fn user_bits(run: &Run) -> String {
+    let characters = run.characters().map(|text| format!(" (\"{text}\")"));
+    let meaning = characters.or(run.date().map(|date| format!(" ({date})"))).unwrap_or_default();
+    format!("{}{meaning}{}", run.first.user_bits(), if run.user_bits_vary { ", then changing" } else { "" })
+}
+
+/// Notes say only how a run differs from the lines above the table.
+fn row(survey: &Survey, number: u64, run: &Run) -> String {
+    let main = survey.longest().unwrap_or(run);
+    let notes = [
+        (run.first.direction == Direction::Reverse).then(|| "reverse".to_owned()),
+        (!run.is_at_play_speed()).then(|| format!("{:.3}x", run.speed())),
+        (run.is_rate_confirmed() && run.rate() != main.rate()).then(|| format!("rate {}", run.rate())),
+        (run.missing > 0).then(|| format!("{} unreadable", run.missing)),
+        (user_bits(run) != user_bits(main)).then(|| format!("user bits {}", user_bits(run))),
+    ];
+    let notes = notes.into_iter().flatten().collect::<Vec<_>>().join(", ");
+    let (from, to) = (clock(survey, run.first.start), clock(survey, run.last.end));
+    let (number, first, last, frames) = (number + 1, run.first.label, run.last.label, run.frames);
+    format!("  {number:>3}  {first}  {last}  {frames:>7}  {from:>12}  {to:>12}  {notes}")
+        .trim_end()
+        .to_owned()
+}
+
+/// Time in the file, as a player shows it.
+fn clock(survey: &Survey, samples: f64) -> String {
+    let total = (samples * 1000.0 / f64::from(survey.sample_rate)).round() as u64;
+    let (minutes, seconds, thousandths) = (total / 60_000, total / 1000 % 60, total % 1000);
+    match minutes / 60 {
+        0 => format!("{minutes}:{seconds:02}.{thousandths:03}"),
+        hours => format!("{hours}:{:02}:{seconds:02}.{thousandths:03}", minutes % 60),
+    }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,58 @@
+//! The options of `stamp`.
+
+use std::path::PathBuf;
+
+use biphase_dsp::time::Rate;
+use biphase_media::stamp::Options;
+
+use crate::typed;
+
+#[derive(clap::Args)]
+#[command(
+    group = clap::ArgGroup::new("where").required(true).multiple(true),
+    override_usage = "biphase stamp <FILE>... (--output <FOLDER> | --in-place) [OPTIONS]",
+    after_help = "\
+Examples:
+  biphase stamp card/ --dry-run                    what each file would get
+  biphase stamp card/ --output stamped             stamped copies, in the same folders
+  biphase stamp T1_*.wav --from TC.wav --in-place  every track of a take, from one
+  biphase stamp --in-place -- -take.wav            a name that begins with a dash
+
+Exit status: 0 done, 1 a file has no time code, 2 a file could not be stamped."
+)]
+pub struct Args {
+    /// WAV, BWF, RF64, MOV or MP4 files, or folders to search for them
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Write stamped copies in this folder, which is made if need be
+    #[arg(long, short, value_name = "FOLDER", group = "where", conflicts_with = "in_place")]
+    pub output: Option<PathBuf>,
+    /// Replace each WAV file; an interruption leaves the old file or the new one
+    #[arg(long, group = "where")]
+    in_place: bool,
+    /// Take the time from this file, which began together with the others
+    #[arg(long, value_name = "FILE")]
+    pub from: Option<PathBuf>,
+    /// The channel with the code, counted from 1 through all audio tracks
+    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = typed::channel)]
+    channel: typed::Channel,
+    /// The rate, where the code cannot show it: 50 for 25, or 23.976 for 24 on an unsteady clock
+    #[arg(long)]
+    rate: Option<Rate>,
+    /// Replace files that are already in the output folder
+    #[arg(long, conflicts_with = "in_place")]
+    force: bool,
+    /// Write nothing, and show what would be done
+    #[arg(long, group = "where")]
+    pub dry_run: bool,
+    /// Print one JSON object a line instead of the table
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Args {
+    pub fn options(&self) -> Options {
+        let Args { in_place, rate, force, dry_run, .. } = *self;
+        Options { in_place, from: self.from.clone(), channel: self.channel.index(), rate, force, dry_run }
+    }
+}
