@@ -1,12 +1,15 @@
 //! Biphase as a VST3 and CLAP plugin: parameters and transport in, nothing else.
 
 mod choices;
+mod clap;
 mod editor;
 mod links;
 mod marks;
+mod offline;
 mod params;
 mod patch;
 mod poller;
+mod vst3;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -15,6 +18,7 @@ use biphase_control::{Control, Tap};
 use biphase_dsp::engine::{Layout, Listener, Sender, Settings, Timing};
 use nice_plug::prelude::*;
 
+use offline::OfflineFlag;
 use params::BiphaseParams;
 
 /// One instance. Instances share nothing.
@@ -23,6 +27,7 @@ struct Biphase {
     control: Control,
     /// Channels in the host's layout, for the editor's menus.
     channels: Arc<AtomicUsize>,
+    offline: OfflineFlag,
     engine: Option<Engine>,
 }
 
@@ -30,13 +35,12 @@ impl Default for Biphase {
     fn default() -> Biphase {
         let control = Control::default();
         let params = Arc::new(BiphaseParams::new(control.clone()));
-        Biphase { params, control, channels: Arc::default(), engine: None }
+        Biphase { params, control, channels: Arc::default(), offline: OfflineFlag::claim(), engine: None }
     }
 }
 
 struct Engine {
-    /// `None` in an offline bounce, which must not run a show.
-    tap: Option<Tap>,
+    tap: Tap,
     listener: Listener,
     sender: Sender,
     settings: Settings,
@@ -88,11 +92,10 @@ impl Plugin for Biphase {
         let settings = self.params.settings();
         let (listener, sender, tap) =
             self.control.attach(Layout::new(buffer.sample_rate.round() as u32, channels), settings);
-        // In VST3, nice-plug 0.4 gives the mode of the set-up before this one, so playing after a
-        // bounce would count as offline. There the tap tells a bounce by its speed.
+        // A VST3 host that set us up for a bounce may go on to play with no new set-up.
         let is_live = host.plugin_api() == PluginApi::Vst3 || buffer.process_mode != ProcessMode::Offline;
         self.params.links.set_live(is_live);
-        self.engine = Some(Engine { tap: is_live.then_some(tap), listener, sender, settings });
+        self.engine = Some(Engine { tap, listener, sender, settings });
         true
     }
 
@@ -116,8 +119,9 @@ impl Plugin for Biphase {
         let length = buffer.samples();
         engine.listener.process(buffer.as_slice_immutable(), length, None);
         engine.sender.process(buffer.as_slice(), length, Timing::Host { playing_at });
-        if let Some(tap) = &mut engine.tap {
-            tap.pass_block(engine.sender.signals(), length);
+        // A bounce must not run a show.
+        if !self.offline.get() {
+            engine.tap.pass_block(engine.sender.signals(), length);
         }
         // A generator must not be put to sleep because its input is silent.
         ProcessStatus::KeepAlive
@@ -146,8 +150,6 @@ impl ClapPlugin for Biphase {
 
 impl Vst3Plugin for Biphase {
     const VST3_CLASS_ID: [u8; 16] = *b"BiphaseTimeCode1";
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Tools];
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Generator, Vst3SubCategory::Tools];
 }
-
-nice_export_clap!(Biphase);
-nice_export_vst3!(Biphase);

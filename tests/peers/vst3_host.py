@@ -25,6 +25,7 @@ def main() -> None:
     parser.add_argument("--block", type=int, default=512)
     parser.add_argument("--set", nargs=2, action="append", default=[], metavar=("NAME", "TEXT"))
     parser.add_argument("--load", help="state to load first")
+    parser.add_argument("--preset", help="a .vstpreset to load first")
     parser.add_argument("--save", help="where to save the state afterwards")
     parser.add_argument("--edit", type=int, default=0, help="how many times to open the editor")
     args = parser.parse_args()
@@ -33,6 +34,8 @@ def main() -> None:
     plugin = engine.make_plugin_processor("biphase", args.bundle)
     if args.load:
         plugin.load_state(args.load)
+    if args.preset:
+        plugin.load_vst3_preset(args.preset)
     for name, text in args.set:
         set_parameter(plugin, name, text)
     audio = np.ascontiguousarray(np.fromfile(args.audio, "<f4").reshape(-1, 2).T)

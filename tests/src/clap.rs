@@ -7,6 +7,7 @@ use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPo
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::EventFlags;
 use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::prelude::*;
@@ -65,9 +66,20 @@ impl Host {
     /// Starts the plugin again, as for playing in real time.
     pub fn go_live(&mut self) {
         self.stop();
-        let plugin = self.instance.plugin_handle();
-        plugin.get_extension::<PluginRender>().unwrap().set(&plugin, RenderMode::Realtime).unwrap();
+        self.set_render_mode(RenderMode::Realtime);
         self.restart(self.sample_rate);
+    }
+
+    /// Tells the plugin the mode, and does not restart it.
+    pub fn set_render_mode(&mut self, mode: RenderMode) {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginRender>().unwrap().set(&plugin, mode).unwrap();
+    }
+
+    /// How long the plugin says that it sounds after its input has stopped.
+    pub fn tail(&mut self) -> TailLength {
+        let plugin = self.processor.as_mut().unwrap().plugin_handle();
+        plugin.get_extension::<PluginTail>().unwrap().get(&plugin)
     }
 
     /// Deactivates the plugin, and activates it at `sample_rate`.

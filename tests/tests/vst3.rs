@@ -1,4 +1,4 @@
-//! The built VST3 in DawDreamer, a JUCE host. Run with `--nocapture` for the measured figures.
+//! The built VST3, mostly in DawDreamer, a JUCE host. Run with `--nocapture` for the measured figures.
 #![cfg(target_os = "linux")]
 
 use std::io::{BufRead, BufReader};
@@ -7,9 +7,10 @@ use std::process::Command;
 use biphase_dsp::time::{Label, Rate, UserBits};
 use biphase_tests::chase::{SECOND, Source};
 use biphase_tests::desktop::Desktop;
+use biphase_tests::node::Node;
 use biphase_tests::programs::{Running, built, deinterleave, floats, run, wait_for, write_floats};
 use biphase_tests::timeline::Timeline;
-use biphase_tests::{clap, libltc};
+use biphase_tests::{clap, libltc, vst3};
 use tempfile::TempDir;
 
 /// A folder with the debug library laid out as a bundle.
@@ -47,6 +48,23 @@ fn host([left, right]: [Vec<f32>; 2], studio: &TempDir, sample_rate: u32) -> Com
 }
 
 #[test]
+fn the_class_is_a_generator() {
+    assert_eq!(vst3::sub_categories(), "Fx|Generator|Tools");
+}
+
+#[test]
+fn the_tail_is_infinite_before_any_block_and_after_each_set_up() {
+    let mut host = vst3::Host::open();
+    assert_eq!(host.tail(), u32::MAX);
+    for mode in [vst3::Mode::Realtime, vst3::Mode::Offline] {
+        host.set_up(mode);
+        assert_eq!(host.tail(), u32::MAX);
+        host.process(mode, 0);
+        assert_eq!(host.tail(), u32::MAX);
+    }
+}
+
+#[test]
 fn reading_passes_audio_and_can_mute_the_channel_of_the_code() {
     let studio = studio();
     assert!(bounce(&studio, 48_000, "--block=480") == input(48_000));
@@ -67,6 +85,17 @@ fn a_bounce_is_locked_to_the_timeline_and_so_is_one_of_the_saved_project() {
         println!("VST3 at {sample_rate} Hz: the worst edge is {worst:.3} samples from its place");
         assert!(output[1] == input(sample_rate)[1]);
     }
+}
+
+#[test]
+fn a_bounce_sends_no_art_net() {
+    let (studio, node) = (studio(), Node::open());
+    let preset = studio.path().join("show.vstpreset");
+    std::fs::write(&preset, vst3::preset(&node.plugin_state())).unwrap();
+    // Small blocks make it last long enough for a packet to leave.
+    let output = bounce(&studio, 48_000, &format!("--preset={},--block=4", preset.display()));
+    assert!(libltc::decode(&output[1], 48_000)[0].label.starts_with("01:02:03"), "the preset did not load");
+    assert_eq!(node.hours_heard(), [0; 0]);
 }
 
 #[test]

@@ -22,6 +22,11 @@ fn code_is_exact_after_each_change_of_sample_rate_block_size_and_layout() {
 }
 
 #[test]
+fn the_tail_is_infinite_before_any_block() {
+    assert!(Host::new(48_000).tail().is_infinite());
+}
+
+#[test]
 fn empty_blocks_change_no_sample_in_any_mode() {
     let code = Source { ppm: 30.0 }.clean(2);
     let [left, _] = programme(code.len());
