@@ -8,6 +8,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use crate::programs::{Running, biphase, built, deinterleave, floats, run, wait_for, write_floats};
+use crate::unpacked;
 
 /// The sample rate of both servers.
 pub const SAMPLE_RATE: u32 = 48_000;
@@ -164,7 +165,7 @@ impl Pulse {
     pub fn start(format: &str) -> Pulse {
         let folder = TempDir::new().unwrap();
         let socket = folder.path().join("socket");
-        let mut command = Command::new("pulseaudio");
+        let mut command = unpacked::pulseaudio();
         command.args(["-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"]);
         command
             .arg(format!("--load=module-native-protocol-unix auth-anonymous=1 socket={}", socket.display()));

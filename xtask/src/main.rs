@@ -96,6 +96,7 @@ fn screenshots() -> anyhow::Result<()> {
 
 fn set_up_tests() -> anyhow::Result<()> {
     packages::install(&[packages::BUILD, packages::WINDOW, packages::PEERS])?;
+    packages::unpack(packages::SOUND_SERVERS, &target()?.join("servers"))?;
     python::install(&target()?.join("peers"), &root().join("tests/peers/requirements.txt"))
 }
 

@@ -1,5 +1,6 @@
 //! System packages, by their Debian and Ubuntu names.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
@@ -26,13 +27,17 @@ pub const PEERS: &[&str] = &[
     "libasound2-plugins",
     "libltc11",
     "openbox",
-    "pulseaudio",
     "pulseaudio-utils",
     "python3-venv",
     "sndfile-tools",
     "xdotool",
     "xvfb",
 ];
+
+/// Peers that are never installed, but unpacked in the target folder. Installed, each would start at the
+/// next login and take over the desktop's sound, and `pulseaudio` would remove `pipewire-alsa`.
+pub const SOUND_SERVERS: &[&str] =
+    &["dbus-daemon|dbus", "pipewire", "pipewire-jack", "pipewire-pulse", "pulseaudio", "wireplumber"];
 
 /// What `cargo xtask measure` runs against, and times programs with.
 pub const MEASURE: &[&str] = &["libltc11", "time"];
@@ -46,6 +51,63 @@ const JACK_TOOLS: &str = "jack-example-tools";
 /// Names those of `groups` that are missing, and installs them.
 pub fn install(groups: &[&[&str]]) -> anyhow::Result<()> {
     let wanted = groups.concat();
+    let Some(missing) = missing(&wanted) else { return Ok(()) };
+    if !missing.is_empty() {
+        apt_install(&missing)?;
+    }
+    if wanted.contains(&"jackd2") && !Path::new("/usr/bin/jack_rec").exists() {
+        apt_install(&[JACK_TOOLS.to_owned()])?;
+    }
+    Ok(())
+}
+
+/// Unpacks in `folder` those of `wanted` that are missing, with all that they need. The system stays as it is.
+pub fn unpack(wanted: &[&str], folder: &Path) -> anyhow::Result<()> {
+    let Some(missing) = missing(wanted) else { return Ok(()) };
+    let record = folder.join("packages.txt");
+    let needed = if missing.is_empty() { Some(String::new()) } else { with_dependencies(&missing) };
+    if needed.is_some() && fs::read_to_string(&record).ok() == needed {
+        return Ok(());
+    }
+    if folder.exists() {
+        fs::remove_dir_all(folder)?;
+    }
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let list = missing.join(" ");
+    eprintln!("Unpacking in {}, without installing: {list}", folder.display());
+    update();
+    let needed = with_dependencies(&missing)
+        .with_context(|| format!("apt cannot supply {list}; `apt-get install --simulate {list}` says why"))?;
+    let downloads = folder.join("downloads");
+    fs::create_dir_all(&downloads)?;
+    let mut download = Command::new("apt-get");
+    download.args(["-q", "download"]).args(needed.lines()).current_dir(&downloads);
+    run(download.stdout(std::io::stderr()))?;
+    for package in downloads.read_dir()? {
+        run(Command::new("dpkg-deb").arg("--extract").arg(package?.path()).arg(folder))?;
+    }
+    fs::remove_dir_all(downloads)?;
+    Ok(fs::write(record, needed)?)
+}
+
+/// A line `name=version` for each package that installing `names` would add or upgrade.
+fn with_dependencies(names: &[String]) -> Option<String> {
+    let mut simulation = Command::new("apt-get");
+    simulation.args(["install", "--simulate", "--no-install-recommends"]).args(names);
+    Some(output(&mut simulation)?.lines().filter_map(to_be_installed).collect())
+}
+
+/// From a line such as `Inst libtdb1 [old version] (1.4.8-2 Debian:12/stable [amd64])`.
+fn to_be_installed(line: &str) -> Option<String> {
+    let (name, rest) = line.strip_prefix("Inst ")?.split_once(' ')?;
+    let (version, _) = rest.split_once('(')?.1.split_once(' ')?;
+    Some(format!("{name}={version}\n"))
+}
+
+/// Those of `wanted` that are not installed. Where there is no dpkg, it names them all and gives `None`.
+fn missing(wanted: &[&str]) -> Option<Vec<String>> {
     let first_choice = |choices: &&'_ str| choices.split('|').next().unwrap_or_default().to_owned();
     let Some(installed) = installed() else {
         if cfg!(target_os = "linux") {
@@ -55,17 +117,10 @@ pub fn install(groups: &[&[&str]]) -> anyhow::Result<()> {
                 names.join(" ")
             );
         }
-        return Ok(());
+        return None;
     };
     let is_met = |choices: &&str| choices.split('|').any(|name| installed.iter().any(|have| have == name));
-    let missing: Vec<String> = wanted.iter().filter(|choices| !is_met(choices)).map(first_choice).collect();
-    if !missing.is_empty() {
-        apt_install(&missing)?;
-    }
-    if wanted.contains(&"jackd2") && !Path::new("/usr/bin/jack_rec").exists() {
-        apt_install(&[JACK_TOOLS.to_owned()])?;
-    }
-    Ok(())
+    Some(wanted.iter().filter(|choices| !is_met(choices)).map(first_choice).collect())
 }
 
 /// `None` where there is no dpkg.
@@ -78,11 +133,20 @@ fn installed() -> Option<Vec<String>> {
 fn apt_install(names: &[String]) -> anyhow::Result<()> {
     let list = names.join(" ");
     eprintln!("Installing the missing system packages: {list}");
-    // One dead repository fails the update, and the packages may be had all the same.
+    update();
+    // Without --no-remove, apt would take out whatever conflicts with one of ours.
+    let options = ["--no-install-recommends", "--no-remove"];
+    run(apt_get().args(["install", "--yes"]).args(options).args(names)).with_context(|| {
+        format!(
+            "install them yourself, and run this again: sudo apt-get install {} {list}",
+            options.join(" ")
+        )
+    })
+}
+
+/// One dead repository fails the update, and the packages may be had all the same.
+fn update() {
     let _ = run(apt_get().arg("update"));
-    // Without --no-remove, apt would take out a sound server that conflicts with one of ours.
-    run(apt_get().args(["install", "--yes", "--no-install-recommends", "--no-remove"]).args(names))
-        .with_context(|| format!("install them yourself, and run this again: sudo apt-get install {list}"))
 }
 
 fn apt_get() -> Command {
