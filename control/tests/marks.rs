@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use biphase_control::{Control, MarkEdit, MarkFormat, Marks};
+use biphase_control::{Control, Mark, MarkEdit, MarkFormat, Marks};
 use biphase_dsp::time::{Label, Rate};
 
 const VERSION_1: &str = include_str!("fixtures/marks-1.json");
@@ -43,16 +43,44 @@ fn in_an_edl_a_note_cannot_become_an_event() {
     let expected = [
         "TITLE: Biphase marks",
         "FCM: DROP FRAME",
-        "",
-        "001  AX       V     C        10:00:59;29 10:01:00;02 10:00:59;29 10:01:00;02",
-        &format!("* LOC: 10:00:59;29 GREEN   {NOTE_ON_ONE_LINE}"),
         "FCM: NON-DROP FRAME",
         "",
-        "002  AX       V     C        23:59:59:23 00:00:00:00 23:59:59:23 00:00:00:00",
-        "* LOC: 23:59:59:23 YELLOW  ",
+        "001  AX       V     C        10:00:59:29 10:01:00:00 10:00:59;29 10:01:00;02",
+        &format!("* LOC: 10:00:59:29 GREEN   {NOTE_ON_ONE_LINE}"),
+        "FCM: DROP FRAME",
+        "",
+        "002  AX       V     C        23:59:59:28 23:59:59:29 23:59:59;28 23:59:59;29",
+        "* LOC: 23:59:59:28 YELLOW  (was 23:59:59:23 at 23.976)",
         "",
     ];
     assert_eq!(exported(MarkFormat::Edl), expected.join("\r\n"));
+}
+
+#[test]
+fn for_resolve_a_frame_has_one_marker_and_a_note_cannot_become_a_field() {
+    let mark = |label, locked, note: &str| {
+        let label = Label::parse(label, Rate::Fps25).unwrap();
+        Mark { label, rate: Rate::Fps25, locked, note: note.to_owned(), ..marks().0[0].clone() }
+    };
+    let marks = Marks(vec![
+        mark("02:00:00:00", true, "gun |D:500\nagain"),
+        mark("01:00:00:24", true, "2 shots"),
+        mark("02:00:00:00", false, ""),
+    ]);
+    let mut bytes = Vec::new();
+    marks.export(MarkFormat::Resolve, &mut bytes).unwrap();
+    let expected = [
+        "TITLE: Biphase marks",
+        "FCM: NON-DROP FRAME",
+        "",
+        "001  001      V     C        01:00:00:24 01:00:01:00 01:00:00:24 01:00:01:00",
+        " |C:ResolveColorGreen |M:Mark 2: 2 shots |D:1",
+        "",
+        "002  001      V     C        02:00:00:00 02:00:00:01 02:00:00:00 02:00:00:01",
+        " |C:ResolveColorYellow |M:gun /D:500 again; Mark 3 |D:1",
+        "",
+    ];
+    assert_eq!(String::from_utf8(bytes).unwrap(), expected.join("\r\n"));
 }
 
 #[test]

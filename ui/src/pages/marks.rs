@@ -36,8 +36,12 @@ impl Desk<'_> {
         let usual_zero = if self.is_app() { Label::default() } else { self.setup.settings.start };
         let zero = self.memory.labels_from.unwrap_or(usual_zero);
         captioned(ui, "EXPORT TO", |ui| self.export_folder(ui, 236.0));
-        let formats =
-            [(MarkFormat::Csv, "CSV"), (MarkFormat::Edl, "EDL"), (MarkFormat::Audacity(zero), "Audacity")];
+        let formats = [
+            (MarkFormat::Csv, "CSV"),
+            (MarkFormat::Edl, "EDL"),
+            (MarkFormat::Resolve, "Resolve"),
+            (MarkFormat::Audacity(zero), "Audacity"),
+        ];
         captioned(ui, "AS", |ui| {
             for (format, name) in formats {
                 if key(ui, name, false).clicked() {
