@@ -131,14 +131,18 @@ fn the_crc_matches_the_published_examples_and_catches_any_wrong_bit() {
 
 #[test]
 fn status_is_taken_as_amixer_and_iecset_print_it() {
-    let amixer = "numid=9,iface=PCM,name='IEC958 Capture Default'\n  ; type=IEC958,access=r-------,values=1\n  \
-        : values=[AES0=0x85 AES1=0x02 AES2=0x00 AES3=0x00]\n";
-    let iecset =
-        "Mode: professional\r\nData: audio\r\nRate: 48000 Hz\r\nRate Locked: yes\r\nStereophonic: on\r\n";
+    // The reports in these tests are the output of alsa-utils 1.2.8.
+    let amixer = "numid=1,iface=PCM,name='IEC958 Playback Default'\n  ; type=IEC958,access=r-------,values=1\n  \
+        : values=[AES0=0x85 AES1=0x02 AES2=0x2c AES3=0x00]\n";
+    let iecset = "Mode: professional\nData: audio\nRate: 48000 Hz\nRate Locked: yes\nEmphasis: none\n\
+        Stereophonic: stereo\nUserbits: unknown\nSample Bits: 24 bit\nWord Length: 24 bit or 20 bit\n";
     for text in [
         amixer,
         iecset,
-        "AES0=0x85,AES1=0x02,AES2=0x00,AES3=0x00",
+        &iecset.replace('\n', "\r\n"),
+        &iecset.replace('\n', " "),
+        &iecset.replace(": stereo", ": on"),
+        "AES0=0x85,AES1=0x02,AES2=0x2c,AES3=0x00\n",
         ": values=0x85,0x02",
         "85 02 00",
         "8502",
@@ -158,6 +162,38 @@ fn status_is_taken_as_amixer_and_iecset_print_it() {
     );
     for text in ["", "85", "hello", "850", &"00 ".repeat(25), "ü=ü"] {
         assert!(text.parse::<ChannelStatus>().is_err(), "{text}");
+    }
+}
+
+#[test]
+fn the_words_of_iecset_say_what_its_bytes_do() {
+    for (bytes, words) in [
+        (
+            "AES0=0x47,AES1=0x00,AES2=0x00,AES3=0x00",
+            "Mode: professional\nData: non-audio\nRate: 44100 Hz\nRate Locked: yes\n\
+             Emphasis: none\nStereophonic: not indicated\nUserbits: unknown\n\
+             Sample Bits: unknown\nWord Length: unknown\n",
+        ),
+        (
+            "AES0=0x01,AES1=0x02,AES2=0x00,AES3=0x00",
+            "Mode: professional\nData: audio\nRate: unknown\nRate Locked: yes\n\
+             Emphasis: unknown\nStereophonic: stereo\nUserbits: unknown\n\
+             Sample Bits: unknown\nWord Length: unknown\n",
+        ),
+        (
+            "AES0=0x06,AES1=0x1a,AES2=0x00,AES3=0x08",
+            "Mode: consumer\nData: non-audio\nRate: 88200 Hz\nCopyright: permitted\n\
+             Emphasis: none\nCategory: rate converter\nOriginal: 1st generation\n\
+             Clock: 1000 ppm\n",
+        ),
+        (
+            "AES0=0x04,AES1=0x82,AES2=0x00,AES3=0x01",
+            "Mode: consumer\nData: audio\nRate: not indicated\nCopyright: permitted\n\
+             Emphasis: none\nCategory: PCM coder\nOriginal: original\n\
+             Clock: 1000 ppm\n",
+        ),
+    ] {
+        assert_eq!(words.parse::<ChannelStatus>().unwrap(), bytes.parse().unwrap(), "{words}");
     }
 }
 

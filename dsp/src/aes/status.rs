@@ -139,10 +139,12 @@ fn from_report(text: &str) -> Option<ChannelStatus> {
     let plain = plain(text);
     let professional = plain.contains("modeprofessional");
     let rate = plain.split("rate").skip(1).find_map(|rest| rest.split_once("hz")?.0.parse().ok());
+    // `on` is for a report that was typed by hand.
+    let is_stereo = ["stereophonicstereo", "stereophonicon"].iter().any(|words| plain.contains(words));
     (professional || plain.contains("modeconsumer")).then_some(ChannelStatus {
         professional,
         non_audio: plain.contains("datanonaudio"),
-        mode: if plain.contains("stereophonicon") { PairMode::Stereo } else { PairMode::NotIndicated },
+        mode: if is_stereo { PairMode::Stereo } else { PairMode::NotIndicated },
         sample_rate: rate,
         time_of_day: None,
         crc: Crc::Absent,
