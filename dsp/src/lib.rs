@@ -23,9 +23,12 @@
 #![deny(clippy::print_stdout, clippy::print_stderr, clippy::dbg_macro)]
 
 pub mod aes;
+#[doc(hidden)]
+pub mod channel;
 pub mod chase;
 pub mod engine;
-mod line;
+#[doc(hidden)]
+pub mod line;
 pub mod ltc;
 pub mod mtc;
 pub mod time;

@@ -3,6 +3,7 @@
 pub mod chase;
 pub mod clap;
 pub mod desktop;
+pub mod imports;
 pub mod libltc;
 pub mod node;
 pub mod pipewire;
@@ -10,5 +11,5 @@ pub mod programs;
 pub mod servers;
 pub mod signal;
 pub mod timeline;
-pub mod vst3;
 mod unpacked;
+pub mod vst3;

@@ -1,19 +1,14 @@
 //! Lays out what an archive holds, and packs it.
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
+use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use crate::{macos, root, run};
-
-/// The file names of the app, the installer and the plugin, as cargo leaves them.
-pub fn built_files() -> [String; 3] {
-    let program = |name| format!("{name}{EXE_SUFFIX}");
-    [program("biphase"), program("biphase-installer"), format!("{DLL_PREFIX}biphase_plugin{DLL_SUFFIX}")]
-}
+use crate::macos;
+use crate::workspace::{built_files, copy, root, run};
 
 /// Makes `folder` anew from the files in `built`. Its `install` program knows this layout.
 pub fn lay_out(built: &Path, folder: &Path) -> Result<()> {
@@ -69,16 +64,4 @@ pub fn pack(folder: &Path) -> Result<PathBuf> {
     tar.current_dir(folder.with_file_name("")).arg("-caf");
     run(tar.args([&archive, folder].into_iter().filter_map(Path::file_name)))?;
     Ok(archive)
-}
-
-/// Copies a file, or a folder with all that is in it.
-pub fn copy(from: &Path, to: &Path) -> Result<()> {
-    if from.is_dir() {
-        return from.read_dir()?.try_for_each(|entry| {
-            let name = entry?.file_name();
-            copy(&from.join(&name), &to.join(&name))
-        });
-    }
-    fs::create_dir_all(to.with_file_name(""))?;
-    fs::copy(from, to).map(drop).with_context(|| format!("cannot copy {}", from.display()))
 }

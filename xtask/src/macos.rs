@@ -6,8 +6,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::archive::{built_files, copy};
-use crate::{root, run};
+use crate::workspace::{built_files, copy, root, run};
 
 pub const TARGETS: [&str; 2] = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
 

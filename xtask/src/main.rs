@@ -9,11 +9,11 @@ mod python;
 mod release;
 #[cfg(all(test, target_os = "linux"))]
 mod tests;
+mod workspace;
 
-use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, ensure};
+use crate::workspace::{cargo, hand_over, root, run, target};
 
 const USAGE: &str = "\
 cargo xtask run [ARGUMENTS]    build and start the app; the arguments go to biphase
@@ -98,34 +98,4 @@ fn set_up_tests() -> anyhow::Result<()> {
     packages::install(&[packages::BUILD, packages::WINDOW, packages::PEERS])?;
     packages::unpack(packages::SOUND_SERVERS, &target()?.join("servers"))?;
     python::install(&target()?.join("peers"), &root().join("tests/peers/requirements.txt"))
-}
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace")
-}
-
-/// Cargo's target folder, wherever it has been put: this program is in its `debug` folder.
-fn target() -> anyhow::Result<PathBuf> {
-    Ok(std::env::current_exe()?.ancestors().nth(2).context("xtask is not in a target folder")?.to_owned())
-}
-
-/// Always the whole workspace, so that every task shares one build of the dependencies.
-fn cargo(subcommand: &str) -> Command {
-    let mut command = Command::new(env!("CARGO"));
-    command.current_dir(root()).args([subcommand, "--workspace"]);
-    // Windows cannot replace this program while it runs.
-    command.args(cfg!(windows).then_some("--exclude=xtask"));
-    command
-}
-
-/// Runs a program that speaks for itself, and passes on its exit status.
-fn hand_over(command: &mut Command) -> anyhow::Result<ExitCode> {
-    let status = command.status().with_context(|| format!("cannot run {:?}", command.get_program()))?;
-    Ok(ExitCode::from(status.code().map_or(2, |code| code as u8)))
-}
-
-fn run(command: &mut Command) -> anyhow::Result<()> {
-    let status = command.status().with_context(|| format!("cannot run {:?}", command.get_program()))?;
-    ensure!(status.success(), "{command:?} failed ({status})");
-    Ok(())
 }

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::Context;
 
-use crate::run;
+use crate::workspace::run;
 
 // In these lists `a|b` is met by either, and `a` is installed if neither is there.
 

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Context;
 
-use crate::run;
+use crate::workspace::run;
 
 /// Installs `requirements` in `folder`, unless it already has just those.
 pub fn install(folder: &Path, requirements: &Path) -> anyhow::Result<()> {

@@ -7,7 +7,8 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Result, bail, ensure};
 
-use crate::{archive, cargo, hand_over, macos, packages, run, target};
+use crate::workspace::{built_files, cargo, hand_over, run, target};
+use crate::{archive, macos, packages};
 
 pub fn install(mut arguments: Vec<OsString>) -> Result<ExitCode> {
     let asio = take(&mut arguments, "--asio");
@@ -42,7 +43,7 @@ fn take(arguments: &mut Vec<OsString>, flag: &str) -> bool {
 
 fn build_installer() -> Result<PathBuf> {
     run(cargo("build").args(["--release", "--bin", "biphase-installer"]))?;
-    let [_, installer, _] = archive::built_files();
+    let [_, installer, _] = built_files();
     Ok(target()?.join("release").join(installer))
 }
 

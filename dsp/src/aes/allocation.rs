@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{ParseError, plain};
+use super::parse::{ParseError, plain};
 
 /// What the four programme channels hold: the guideline's eight allocations, and RP 89's two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

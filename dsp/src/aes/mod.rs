@@ -9,6 +9,7 @@
 
 mod allocation;
 mod mode;
+mod parse;
 mod patch;
 mod status;
 mod subframe;
@@ -16,26 +17,8 @@ mod warning;
 
 pub use allocation::Allocation;
 pub use mode::PairMode;
+pub use parse::ParseError;
 pub use patch::{Patch, Programme};
 pub use status::{ChannelStatus, Crc};
 pub use subframe::Subframe;
 pub use warning::Warning;
-
-/// Text that does not name what was asked for. It prints what would.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("\"{text}\" is not {expected}")]
-pub struct ParseError {
-    text: String,
-    expected: &'static str,
-}
-
-impl ParseError {
-    fn new(text: &str, expected: &'static str) -> ParseError {
-        ParseError { text: text.trim().chars().take(60).collect(), expected }
-    }
-}
-
-/// Letters and digits only, in lower case, so that `Two Channel` is `two-channel`.
-fn plain(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}

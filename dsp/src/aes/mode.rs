@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{ParseError, plain};
+use super::parse::{ParseError, plain};
 
 /// How the two subframes of a pair relate, as its channel status says.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

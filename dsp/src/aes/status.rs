@@ -1,6 +1,7 @@
 use std::str::FromStr;
 
-use super::{PairMode, ParseError, plain};
+use super::PairMode;
+use super::parse::{ParseError, plain};
 
 const BLOCK: usize = 24;
 

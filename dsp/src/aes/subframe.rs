@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{ParseError, plain};
+use super::parse::{ParseError, plain};
 
 /// One channel of an AES/EBU pair: `1A` to `32B`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

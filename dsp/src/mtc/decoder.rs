@@ -1,6 +1,6 @@
 //! Turns timed messages into frames that a clock can follow.
 
-use super::{Message, PIECES, QUARTER_FRAME, rate_code};
+use super::message::{Message, PIECES, QUARTER_FRAME, rate_code};
 use crate::ltc::{Direction, Flags, Frame, Generator, Word};
 use crate::time::{Label, Rate, UserBits};
 

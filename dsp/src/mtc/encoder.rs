@@ -1,6 +1,6 @@
 //! Times the messages for a position that moves.
 
-use super::{Message, PIECES};
+use super::message::{Message, PIECES};
 use crate::engine::Signal;
 use crate::time::{Label, Position, Rate};
 

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::{Position, Rate, typed};
+use super::{Rate, typed};
 
 /// The name of a frame: hours, minutes, seconds and frames.
 ///
@@ -96,11 +96,6 @@ impl Label {
         let minutes = i64::from(self.hours) * 60 + i64::from(self.minutes);
         let numbered = (minutes * 60 + i64::from(self.seconds)) * i64::from(rate.count());
         numbered + i64::from(self.frames) - i64::from(rate.dropped()) * (minutes - minutes / 10)
-    }
-
-    /// Where this frame begins.
-    pub fn position(self, rate: Rate) -> Position {
-        Position::from_frames(self.frame_count(rate), rate)
     }
 
     /// The label `frames` later, or earlier if negative, wrapping at midnight.

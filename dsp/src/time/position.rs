@@ -77,6 +77,13 @@ impl Position {
     }
 }
 
+impl Label {
+    /// Where this frame begins.
+    pub fn position(self, rate: Rate) -> Position {
+        Position::from_frames(self.frame_count(rate), rate)
+    }
+}
+
 /// `value * numerator / denominator`, to the nearest whole number.
 fn scale(value: i64, numerator: i64, denominator: i64) -> i64 {
     let product = i128::from(value) * i128::from(numerator);

@@ -1,6 +1,6 @@
 use std::f32::consts::PI;
 
-use super::{BITS, GROUP, GROUPS, is_set};
+use super::bits::{BITS, GROUP, GROUPS, is_set};
 use crate::ltc::Word;
 use crate::time::Rate;
 

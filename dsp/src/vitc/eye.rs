@@ -1,6 +1,6 @@
 //! Decides the bits of a line from their levels, and says how far to trust them.
 
-use super::{BITS, GROUP, GROUPS, is_set};
+use super::bits::{BITS, GROUP, GROUPS, is_set};
 
 /// Mere noise, sliced into bits, has an opening of about 3.
 const MIN_OPENING: f32 = 4.5;

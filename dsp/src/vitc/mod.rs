@@ -22,18 +22,10 @@
 //! # Ok::<(), biphase_dsp::time::LabelError>(())
 //! ```
 
+mod bits;
 mod code;
 mod eye;
 mod reader;
 
 pub use code::{Code, Field};
 pub use reader::{Reader, Reading};
-
-const BITS: usize = 90;
-/// Each group is the sync pair `1 0` and then a byte.
-const GROUP: usize = 10;
-const GROUPS: usize = BITS / GROUP;
-
-fn is_set(bits: u128, at: usize) -> bool {
-    bits >> at & 1 == 1
-}

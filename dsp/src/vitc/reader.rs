@@ -1,5 +1,6 @@
+use super::Code;
+use super::bits::{BITS, GROUP, GROUPS, is_set};
 use super::eye::{Eye, Levels};
-use super::{BITS, Code, GROUP, GROUPS, is_set};
 use crate::time::{Label, Rate};
 
 /// A line holds the word and little else, or at most a whole scan with its sync pulse.

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 use anyhow::Result;
 
-use super::plain::Plain;
+use super::plain::PcmSource;
 use super::source::Info;
 use crate::pcm::Encoding;
 use crate::wav::{Chunk, Format};
@@ -16,7 +16,7 @@ const BEFORE_AUDIO: u64 = 4;
 const MAX_CHUNKS: usize = 10_000;
 
 /// `None` if the audio is compressed, or the file is beyond us.
-pub fn open(mut file: File) -> Result<Option<Plain>> {
+pub fn open(mut file: File) -> Result<Option<PcmSource>> {
     let (end, mut at, mut shape) = (file.metadata()?.len(), 8u64, None);
     for _ in 0..MAX_CHUNKS {
         let mut bytes = Vec::new();
@@ -33,7 +33,7 @@ pub fn open(mut file: File) -> Result<Option<Plain>> {
                 let offset = end.min(at + HEADER + BEFORE_AUDIO);
                 let data = Chunk { id: *id, offset, size: claimed.unwrap_or(end).min(end - offset), claimed };
                 let info = Info { format: format!("CAF, {}", format.encoding), ..Info::default() };
-                return Plain::new(file, info, data, format, is_big_endian).map(Some);
+                return PcmSource::new(file, info, data, format, is_big_endian).map(Some);
             }
             _ => {}
         }

@@ -14,20 +14,20 @@ use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 
 use super::endless::Endless;
+use super::gap_filler::{GapFiller, Timestamps};
 use super::mpeg::Losses;
 use super::ogg::Damage;
 use super::source::{Info, Sink, Source, cut_off, describe};
-use super::timeline::{Stamps, Timeline};
 use crate::mp4::{self, Edit};
 
 /// Lengths in headers are not exact, so only a shortfall of more than this is a cut.
 const SLACK_SECONDS: f64 = 0.02;
 const SILENCE: &[f32] = &[0.0; 4096];
 
-pub struct Decoded {
+pub struct SymphoniaSource {
     info: Info,
     container: Box<dyn FormatReader>,
-    tracks: Vec<Playing>,
+    tracks: Vec<DecodedTrack>,
     planes: Vec<Vec<f32>>,
     damage: Damage,
     losses: Option<Losses>,
@@ -35,20 +35,20 @@ pub struct Decoded {
     failure: Option<String>,
 }
 
-struct Playing {
+struct DecodedTrack {
     id: u32,
     decoder: Box<dyn AudioDecoder>,
     channels: Range<usize>,
     sample_rate: u32,
     samples_per_tick: f64,
     trims_itself: bool,
-    timeline: Timeline,
+    gap_filler: GapFiller,
     seconds: Option<f64>,
     is_length_exact: bool,
 }
 
 /// `edits` has the id and the edit of each audio track of an MP4 file, which symphonia ignores.
-pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<Decoded> {
+pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<SymphoniaSource> {
     let is_cut_movie = !edits.is_empty() && mp4::is_cut_off(&File::open(path)?)?;
     let file = File::open(path)?;
     let file: Box<dyn MediaSource> = if is_cut_movie { Box::new(Endless(file)) } else { Box::new(file) };
@@ -75,7 +75,7 @@ pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<Decoded> {
         if track.track_type() == Some(TrackType::Audio) || edit.is_some() {
             let edit =
                 edit.map(|edit| edit.context("its audio is cut together by an edit list")).transpose()?;
-            let mut playing = Playing::new(track, name, edit, info.sample_rates.len())?;
+            let mut playing = DecodedTrack::new(track, name, edit, info.sample_rates.len())?;
             playing.seconds = playing.seconds.or(whole_seconds);
             info.format = describe(name, playing.decoder.codec_info().short_name);
             info.add_track(playing.sample_rate, playing.channels.len())?;
@@ -84,11 +84,11 @@ pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<Decoded> {
     }
     let damage = if name == "ogg" { Damage::find(&File::open(path)?)? } else { Damage::default() };
     let losses = name.starts_with("mp").then(|| File::open(path).map(Losses::new)).transpose()?;
-    Ok(Decoded { losses, info, container, tracks, planes: Vec::new(), damage, failure: None })
+    Ok(SymphoniaSource { losses, info, container, tracks, planes: Vec::new(), damage, failure: None })
 }
 
-impl Playing {
-    fn new(track: &Track, container: &str, edit: Option<Edit>, first_channel: usize) -> Result<Playing> {
+impl DecodedTrack {
+    fn new(track: &Track, container: &str, edit: Option<Edit>, first_channel: usize) -> Result<DecodedTrack> {
         const UNKNOWN: &str = "its audio codec is not built in";
         let parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).context(UNKNOWN)?;
         // Only its decoder knows how much of the first Vorbis packet is no audio.
@@ -103,10 +103,10 @@ impl Playing {
             parameters.sample_rate.zip(parameters.channels.as_ref()).context(UNKNOWN)?;
         let (hertz, base) = (f64::from(sample_rate), track.time_base.context(UNKNOWN)?);
         let samples_per_tick = hertz * f64::from(base.numer.get()) / f64::from(base.denom.get());
-        let stamps = match container {
-            _ if trims_itself => Stamps::Loose,
-            "isomp4" | "matroska" => Stamps::Rounded(samples_per_tick.ceil() as i64),
-            _ => Stamps::Exact,
+        let timestamps = match container {
+            _ if trims_itself => Timestamps::Loose,
+            "isomp4" | "matroska" => Timestamps::Rounded(samples_per_tick.ceil() as i64),
+            _ => Timestamps::Exact,
         };
         let samples = |seconds: f64| whole_samples(seconds * hertz);
         let skip = edit.map(|edit| samples(edit.skip));
@@ -115,13 +115,13 @@ impl Playing {
         let length = edit.and_then(|edit| edit.length).or(stored.filter(|_| container == "ogg"));
         // Without a tag from their encoder, the length of these is a guess from the bit rate.
         let is_guess = matches!(container, "mp1" | "mp2" | "mp3" | "aac") && track.delay.is_none();
-        Ok(Playing {
+        Ok(DecodedTrack {
             id: track.id,
             channels: first_channel..first_channel + channels.count(),
             sample_rate,
             samples_per_tick,
             trims_itself,
-            timeline: Timeline::new(stamps, sample_rate, skip, length.map(samples)),
+            gap_filler: GapFiller::new(timestamps, sample_rate, skip, length.map(samples)),
             seconds: stored.map(|stored| stored.min(length.unwrap_or(stored))),
             is_length_exact: stored.is_some() && !is_guess,
 
@@ -136,17 +136,17 @@ impl Playing {
         planes: &mut Vec<Vec<f32>>,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let mut stamp = whole_samples(packet.pts.get() as f64 * self.samples_per_tick);
+        let mut timestamp = whole_samples(packet.pts.get() as f64 * self.samples_per_tick);
         if self.trims_itself {
-            stamp += packet.trim_start.get() as i64;
+            timestamp += packet.trim_start.get() as i64;
             // Vorbis pages from ffmpeg may claim to end early, which would trim in mid-stream.
             packet.trim_end = Default::default();
         }
-        self.timeline.begin(stamp);
+        self.gap_filler.begin(timestamp);
 
-        let is_misplaced = damage.misplaces(self.id, stamp);
+        let is_misplaced = damage.misplaces(self.id, timestamp);
         let Some(Ok(audio)) = (!is_misplaced).then(|| self.decoder.decode(&packet)) else {
-            self.timeline.lose();
+            self.gap_filler.lose();
             if self.trims_itself {
                 self.decoder.reset();
             }
@@ -158,7 +158,7 @@ impl Playing {
             return Ok(());
         }
         audio.copy_to_vecs_planar(planes);
-        let placement = self.timeline.place(stamp, length);
+        let placement = self.gap_filler.place(timestamp, length);
         for (channel, plane) in self.channels.clone().zip(planes.iter()) {
             for done in (0..placement.silence_before).step_by(SILENCE.len()) {
                 sink.take(channel, &SILENCE[..SILENCE.len().min(placement.silence_before - done)]);
@@ -169,7 +169,7 @@ impl Playing {
     }
 
     fn heard_seconds(&self) -> f64 {
-        self.timeline.heard as f64 / f64::from(self.sample_rate)
+        self.gap_filler.heard as f64 / f64::from(self.sample_rate)
     }
 }
 
@@ -178,7 +178,7 @@ fn whole_samples(samples: f64) -> i64 {
     samples.round().clamp(-1e15, 1e15) as i64
 }
 
-impl Source for Decoded {
+impl Source for SymphoniaSource {
     fn info(&self) -> &Info {
         &self.info
     }
@@ -187,7 +187,7 @@ impl Source for Decoded {
         self.tracks.retain(|track| sink.wants_any(track.channels.clone()));
         self.failure = Some(match self.container.next_packet() {
             Ok(Some(mut packet)) => {
-                if !self.losses.as_mut().map_or(Ok(true), |losses| losses.restamp(&mut packet))? {
+                if !self.losses.as_mut().map_or(Ok(true), |losses| losses.retime(&mut packet))? {
                     return Ok(true);
                 }
                 let track = self.tracks.iter_mut().find(|track| track.id == packet.track_id);
@@ -222,7 +222,7 @@ impl Source for Decoded {
             (None, Some(failure)) => Some(format!("{failure}; the first {heard:.3} s were read")),
             (None, None) => None,
         };
-        let faults = track.timeline.gaps;
+        let faults = track.gap_filler.gaps;
         let damage = (faults > 0)
             .then(|| format!("damaged or missing audio was read as silence, in {faults} place(s)"));
         let guess = self.losses.as_ref().filter(|losses| losses.is_guess());

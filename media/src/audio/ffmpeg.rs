@@ -14,15 +14,15 @@ use crate::wav::Format;
 /// Fills lost packets with silence, and never stretches.
 const KEEP_TIME: &str = "aresample=async=1:min_hard_comp=0.01";
 
-pub struct Ffmpeg {
+pub struct FfmpegSource {
     info: Info,
-    tracks: Vec<Playing>,
+    tracks: Vec<PipedTrack>,
     length: Option<f64>,
     warnings: Vec<String>,
 }
 
 /// One process for each track, as tracks may differ in sample rate and length.
-struct Playing {
+struct PipedTrack {
     process: Process,
     output: ChildStdout,
     samples: Interleaved,
@@ -30,7 +30,7 @@ struct Playing {
 }
 
 /// `reason` says why the built-in readers could not take the file.
-pub fn open(path: &Path, reason: &anyhow::Error) -> Result<Ffmpeg> {
+pub fn open(path: &Path, reason: &anyhow::Error) -> Result<FfmpegSource> {
     let explain = |failure| match failure {
         Failure::NotInstalled => {
             anyhow!("{reason}; install ffmpeg to read more kinds of file, or convert it to WAV")
@@ -51,17 +51,17 @@ pub fn open(path: &Path, reason: &anyhow::Error) -> Result<Ffmpeg> {
         command.args(["-map", &format!("0:a:{index}"), "-af", KEEP_TIME, "-f", "f32le"]);
         command.args(["-ar", &sample_rate.to_string(), "-ac", &format.channels.to_string(), "-"]);
         let (process, output) = Process::start(&mut command).map_err(explain)?;
-        tracks.push(Playing {
+        tracks.push(PipedTrack {
             process,
             output,
             samples: Interleaved::new(format, first_channel),
             seconds: 0.0,
         });
     }
-    Ok(Ffmpeg { info, tracks, length: probe.format.duration.parse().ok(), warnings: Vec::new() })
+    Ok(FfmpegSource { info, tracks, length: probe.format.duration.parse().ok(), warnings: Vec::new() })
 }
 
-impl Source for Ffmpeg {
+impl Source for FfmpegSource {
     fn info(&self) -> &Info {
         &self.info
     }

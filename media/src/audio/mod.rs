@@ -4,6 +4,7 @@ mod caf;
 mod decoded;
 mod endless;
 mod ffmpeg;
+mod gap_filler;
 mod interleaved;
 mod movie;
 mod mpeg;
@@ -11,7 +12,6 @@ mod ogg;
 mod open;
 mod plain;
 mod source;
-mod timeline;
 mod wave;
 
 pub use self::open::open;

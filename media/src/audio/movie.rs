@@ -12,16 +12,16 @@ use super::interleaved::Interleaved;
 use super::source::{Info, Sink, Source, cut_off};
 use crate::mp4::Track;
 
-pub struct Movie {
+pub struct MovieSource {
     info: Info,
     file: File,
-    tracks: Vec<Playing>,
+    tracks: Vec<PcmTrack>,
     offset: u64,
     size: u64,
     warnings: Vec<String>,
 }
 
-struct Playing {
+struct PcmTrack {
     samples: Interleaved,
     extents: VecDeque<(u64, u64)>,
     seconds: f64,
@@ -29,7 +29,7 @@ struct Playing {
 }
 
 /// `None` unless every track is uncompressed and in one piece.
-pub fn open(file: File, tracks: Vec<Track>) -> Result<Option<Movie>> {
+pub fn open(file: File, tracks: Vec<Track>) -> Result<Option<MovieSource>> {
     let (size, mut info, mut playing) = (file.metadata()?.len(), Info::default(), Vec::new());
     for track in tracks {
         let Some((pcm, edit)) = track.pcm.zip(track.edit) else { return Ok(None) };
@@ -49,17 +49,17 @@ pub fn open(file: File, tracks: Vec<Track>) -> Result<Option<Movie>> {
         samples.is_big_endian = pcm.is_big_endian;
         info.format = format!("MOV/MP4, {}", format.encoding);
         info.add_track(format.sample_rate, format.channels.into())?;
-        playing.push(Playing {
+        playing.push(PcmTrack {
             samples,
             extents,
             seconds: 0.0,
             length: length / f64::from(format.sample_rate),
         });
     }
-    Ok(Some(Movie { info, file, tracks: playing, offset: 0, size, warnings: Vec::new() }))
+    Ok(Some(MovieSource { info, file, tracks: playing, offset: 0, size, warnings: Vec::new() }))
 }
 
-impl Source for Movie {
+impl Source for MovieSource {
     fn info(&self) -> &Info {
         &self.info
     }

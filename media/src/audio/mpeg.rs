@@ -38,7 +38,7 @@ impl Losses {
     }
 
     /// Corrects the packet's stamp. Returns false if it is only damage that looks like a packet.
-    pub fn restamp(&mut self, packet: &mut Packet) -> io::Result<bool> {
+    pub fn retime(&mut self, packet: &mut Packet) -> io::Result<bool> {
         let header = packet.data.first_chunk().map_or(0, |header| u32::from_be_bytes(*header));
         let changed = header ^ *self.first_header.get_or_insert(header);
         if changed & FIXED_BITS != 0 {

@@ -53,8 +53,8 @@ impl Damage {
         Ok(damage)
     }
 
-    pub fn misplaces(&self, stream: u32, stamp: i64) -> bool {
-        self.holes.iter().any(|(of, stamps)| *of == stream && stamps.contains(&stamp))
+    pub fn misplaces(&self, stream: u32, timestamp: i64) -> bool {
+        self.holes.iter().any(|(of, timestamps)| *of == stream && timestamps.contains(&timestamp))
     }
 }
 

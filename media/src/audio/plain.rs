@@ -9,30 +9,30 @@ use super::interleaved::Interleaved;
 use super::source::{Info, Sink, Source, cut_off};
 use crate::wav::{Chunk, Format};
 
-pub struct Plain {
+pub struct PcmSource {
     info: Info,
     data: Chunk,
     audio: Take<File>,
     samples: Interleaved,
 }
 
-impl Plain {
+impl PcmSource {
     pub fn new(
         mut file: File,
         mut info: Info,
         data: Chunk,
         format: Format,
         is_big_endian: bool,
-    ) -> Result<Plain> {
+    ) -> Result<PcmSource> {
         info.add_track(format.sample_rate, format.channels.into())?;
         file.seek(SeekFrom::Start(data.offset))?;
         let mut samples = Interleaved::new(format, 0);
         samples.is_big_endian = is_big_endian;
-        Ok(Plain { info, data, audio: file.take(data.size), samples })
+        Ok(PcmSource { info, data, audio: file.take(data.size), samples })
     }
 }
 
-impl Source for Plain {
+impl Source for PcmSource {
     fn info(&self) -> &Info {
         &self.info
     }

@@ -4,12 +4,12 @@ use std::fs::File;
 
 use anyhow::{Context, Result};
 
-use super::plain::Plain;
+use super::plain::PcmSource;
 use super::source::Info;
 use crate::wav::{Chunks, Format, bext};
 
 /// `None` if the audio is compressed.
-pub fn open(mut file: File) -> Result<Option<Plain>> {
+pub fn open(mut file: File) -> Result<Option<PcmSource>> {
     let chunks = Chunks::walk(&mut file)?;
     let (format, data) = (chunks.find(b"fmt ").zip(chunks.find(b"data")))
         .context("it is cut off or damaged: it has no \"fmt \" chunk to describe the audio")?;
@@ -26,5 +26,5 @@ pub fn open(mut file: File) -> Result<Option<Plain>> {
         time_reference: bext.as_deref().and_then(bext::time_reference),
         ..Info::default()
     };
-    Plain::new(file, info, data, format, false).map(Some)
+    PcmSource::new(file, info, data, format, false).map(Some)
 }

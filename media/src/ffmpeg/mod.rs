@@ -3,5 +3,5 @@
 mod probe;
 mod process;
 
-pub use self::probe::{Probe, Stream};
+pub use self::probe::{Probe, StreamInfo};
 pub use self::process::{Failure, Process, command, url};

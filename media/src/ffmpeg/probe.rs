@@ -13,7 +13,7 @@ type Tags = BTreeMap<String, String>;
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Probe {
-    pub streams: Vec<Stream>,
+    pub streams: Vec<StreamInfo>,
     pub chapters: Vec<serde::de::IgnoredAny>,
     pub format: Container,
 }
@@ -28,7 +28,7 @@ pub struct Container {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct Stream {
+pub struct StreamInfo {
     pub index: usize,
     pub codec_type: String,
     pub codec_name: String,
@@ -59,17 +59,17 @@ impl Probe {
     }
 
     /// The first moving picture.
-    pub fn picture(&self) -> Option<&Stream> {
-        let is_cover = |stream: &Stream| stream.disposition.get("attached_pic") == Some(&1);
+    pub fn picture(&self) -> Option<&StreamInfo> {
+        let is_cover = |stream: &StreamInfo| stream.disposition.get("attached_pic") == Some(&1);
         self.streams.iter().find(|stream| stream.codec_type == "video" && !is_cover(stream))
     }
 
-    pub fn sounds(&self) -> impl Iterator<Item = &Stream> {
+    pub fn sounds(&self) -> impl Iterator<Item = &StreamInfo> {
         self.streams.iter().filter(|stream| stream.codec_type == "audio")
     }
 
     /// The track that has `channel`, counted from 0 through all of them.
-    pub fn sound(&self, channel: usize) -> Option<&Stream> {
+    pub fn sound(&self, channel: usize) -> Option<&StreamInfo> {
         self.sounds().flat_map(|track| std::iter::repeat_n(track, track.channels)).nth(channel)
     }
 
@@ -88,7 +88,7 @@ impl Probe {
     }
 }
 
-impl Stream {
+impl StreamInfo {
     /// When it begins on the movie's timeline, in seconds. What comes before zero is a codec's delay.
     pub fn start(&self) -> f64 {
         self.start_time.parse().unwrap_or(0f64).max(0.0)

@@ -8,11 +8,11 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use biphase_files::AtomicFile;
 use rayon::prelude::*;
 
-use super::code::Code;
+use super::code::TimeSource;
 use super::inputs::Input;
 use super::options::Options;
 use super::progress::{self, Total};
-use super::report::{Report, Stamped};
+use super::report::{FileReport, Stamped};
 use super::task::Task;
 use super::{movie, wave};
 use crate::{mp4, wav};
@@ -20,9 +20,9 @@ use crate::{mp4, wav};
 /// What became of all the inputs.
 pub struct Batch {
     /// The code of [`Options::from`].
-    pub master: Option<Code>,
+    pub master: Option<TimeSource>,
     /// One for each input, in their order.
-    pub reports: Vec<Report>,
+    pub reports: Vec<FileReport>,
 }
 
 /// Stamps `inputs` on every core. `None` if [`Options::from`] has no code.
@@ -37,7 +37,8 @@ pub fn stamp(
     let paths = inputs.iter().map(|input| &input.path).chain(&options.from);
     let total = Total::new(paths.map(|path| progress::size(path)).sum(), &on_progress);
     let master = options.from.as_deref().map(|path| {
-        Code::read(path, options, &mut total.part(path)).with_context(|| format!("--from {}", path.display()))
+        TimeSource::read(path, options, &mut total.part(path))
+            .with_context(|| format!("--from {}", path.display()))
     });
     let master = match master.transpose()? {
         Some(None) => return Ok(None),
@@ -49,7 +50,7 @@ pub fn stamp(
         // A decoder that panics on one damaged file must not lose the others.
         let result = catch_unwind(AssertUnwindSafe(|| stamp_file(&mut task)))
             .unwrap_or_else(|_| Err(anyhow!("the decoder failed on it")));
-        Report { path: input.path.clone(), output: input.output.clone(), result, warnings: task.warnings }
+        FileReport { path: input.path.clone(), output: input.output.clone(), result, warnings: task.warnings }
     };
     let reports = inputs.par_iter().with_max_len(1).map(report).collect();
     Ok(Some(Batch { master, reports }))

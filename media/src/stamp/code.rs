@@ -9,7 +9,7 @@ use biphase_dsp::time::{Position, Rate, UserBits};
 use super::options::Options;
 use super::progress::Progress;
 use crate::ffmpeg::Probe;
-use crate::survey::{Run, survey};
+use crate::survey::{Run, counts_alike, survey};
 
 /// Further than this from play speed, a machine is winding.
 const MAX_SPEED_ERROR: f64 = 0.05;
@@ -20,7 +20,7 @@ const STEADY_WEIGHT: u64 = 4;
 
 /// The code in one file.
 #[derive(Clone)]
-pub struct Code {
+pub struct TimeSource {
     run: Run,
     pub(super) rate: Rate,
     is_rate_given: bool,
@@ -37,9 +37,13 @@ pub struct Code {
     pub warnings: Vec<String>,
 }
 
-impl Code {
+impl TimeSource {
     /// `None` if there is no code.
-    pub(super) fn read(path: &Path, options: &Options, progress: &mut Progress) -> Result<Option<Code>> {
+    pub(super) fn read(
+        path: &Path,
+        options: &Options,
+        progress: &mut Progress,
+    ) -> Result<Option<TimeSource>> {
         let survey = survey(path, options.channel, |_, _| Ok(()), |share| progress.reading(share))?;
         let (runs, Some(channel)) = (&survey.runs, survey.channel) else { return Ok(None) };
         let Some(longest) = survey.longest() else { return Ok(None) };
@@ -58,7 +62,7 @@ impl Code {
             );
         };
         let (sample_rate, hertz) = (survey.sample_rate, f64::from(survey.sample_rate));
-        let mut code = Code {
+        let mut code = TimeSource {
             run,
             rate: choose_rate(&run, options.rate)?,
             is_rate_given: options.rate.is_some(),
@@ -125,10 +129,6 @@ impl Code {
         }
         Ok(())
     }
-}
-
-fn counts_alike(a: Rate, b: Rate) -> bool {
-    (a.count(), a.is_drop_frame()) == (b.count(), b.is_drop_frame())
 }
 
 fn choose_rate(run: &Run, given: Option<Rate>) -> Result<Rate> {

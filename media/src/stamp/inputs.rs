@@ -18,7 +18,7 @@ pub struct Input {
     pub fault: Option<String>,
 }
 
-struct Found {
+struct Listed {
     input: Input,
     /// Its name in the output folder, unless another file has that too.
     name: PathBuf,
@@ -51,7 +51,7 @@ pub fn gather(arguments: &[PathBuf], output: Option<&Path>) -> Result<Vec<Input>
         } else {
             let input = Input { path: argument.clone(), output: None, fault: None };
             let name = argument.file_name().unwrap_or_default().into();
-            found.push(Found { input, name, full: beside_real(argument) });
+            found.push(Listed { input, name, full: beside_real(argument) });
         }
     }
     let mut originals = HashSet::new();
@@ -69,7 +69,7 @@ pub fn gather(arguments: &[PathBuf], output: Option<&Path>) -> Result<Vec<Input>
             found.name = parts.filter(|part| matches!(part, std::path::Component::Normal(_))).collect();
         }
     }
-    let place = |Found { mut input, name, .. }| {
+    let place = |Listed { mut input, name, .. }| {
         input.output = output.map(|folder| folder.join(name));
         if let Some(output) = input.output.as_ref().filter(|output| originals.contains(&real(output))) {
             let advice = "choose another folder, or use --in-place";
@@ -83,7 +83,7 @@ pub fn gather(arguments: &[PathBuf], output: Option<&Path>) -> Result<Vec<Input>
 }
 
 /// Hidden names are passed over: they are unfinished files, bins and the `._` files of macOS.
-fn search(folder: &Path, keeps_name: bool, output: Option<PathBuf>, found: &mut Vec<Found>) {
+fn search(folder: &Path, keeps_name: bool, output: Option<PathBuf>, found: &mut Vec<Listed>) {
     let root = real(folder);
     let top = Path::new(root.file_name().filter(|_| keeps_name).unwrap_or_default());
     let is_wanted = |entry: &DirEntry| {
@@ -100,7 +100,7 @@ fn search(folder: &Path, keeps_name: bool, output: Option<PathBuf>, found: &mut 
         if fault.is_some() || (is_known && !path.is_dir()) {
             let inside = path.strip_prefix(folder).unwrap_or(&path);
             let (name, full) = (top.join(inside), root.join(inside));
-            found.push(Found { input: Input { path, output: None, fault }, name, full });
+            found.push(Listed { input: Input { path, output: None, fault }, name, full });
         }
     }
 }

@@ -12,7 +12,7 @@ mod track;
 mod wave;
 
 pub use self::batch::{Batch, stamp};
-pub use self::code::Code;
+pub use self::code::TimeSource;
 pub use self::inputs::{Input, gather};
 pub use self::options::Options;
-pub use self::report::{Report, Stamped, Time};
+pub use self::report::{FileReport, StampTime, Stamped};

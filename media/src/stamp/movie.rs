@@ -8,10 +8,10 @@ use anyhow::{Context, Result, ensure};
 use biphase_files::AtomicFile;
 
 use super::progress::{Progress, size};
-use super::report::{Stamped, Time};
+use super::report::{StampTime, Stamped};
 use super::task::Task;
 use super::track::{RATE_TOLERANCE, TimecodeTrack, nominal_fps};
-use crate::ffmpeg::{self, Probe, Process, Stream};
+use crate::ffmpeg::{self, Probe, Process, StreamInfo};
 
 /// A time code track counts the frames of a second in one byte.
 const MAX_COUNT: f64 = 255.0;
@@ -67,14 +67,15 @@ pub fn stamp(task: &mut Task) -> Result<Option<Stamped>> {
         copy(task, &movie, &track, &name).context("no copy was written")?;
         file.commit()?;
     }
-    let time = |timecode: &String| Time { timecode: timecode.clone(), offset: None, time_reference: None };
+    let time =
+        |timecode: &String| StampTime { timecode: timecode.clone(), offset: None, time_reference: None };
     let rate = picture_rate + if track.drops { "df" } else { "" };
     let (start, previous) = (time(&track.to_string()), movie.tag("timecode").map(time));
     Ok(Some(Stamped { code, rate, start, previous, is_written: true }))
 }
 
 /// Whether ffmpeg makes this stream anew: the time code, and the titles of chapters.
-fn is_remade(movie: &Probe, stream: &Stream) -> bool {
+fn is_remade(movie: &Probe, stream: &StreamInfo) -> bool {
     let tag = stream.codec_tag_string.as_str();
     stream.codec_type == "data" && (tag == "tmcd" || (tag == "text" && !movie.chapters.is_empty()))
 }
@@ -105,7 +106,7 @@ fn copy(task: &mut Task, movie: &Probe, track: &TimecodeTrack, target: &Path) ->
     verify(&Probe::new(target)?, &kept, timecode)
 }
 
-fn command(path: &Path, movie: &Probe, kept: &[&Stream], timecode: &str) -> Command {
+fn command(path: &Path, movie: &Probe, kept: &[&StreamInfo], timecode: &str) -> Command {
     let mut command = ffmpeg::command("ffmpeg", path);
     command.args(kept.iter().flat_map(|stream| ["-map".to_owned(), format!("0:{}", stream.index)]));
     // "unofficial" lets Dolby Vision and 360° descriptions through.
@@ -146,7 +147,7 @@ fn finish(command: &mut Command, target: &Path, progress: &mut Progress) -> Resu
 }
 
 /// The copy must have the stamp, and each stream whole and in its place.
-fn verify(copy: &Probe, kept: &[&Stream], timecode: &str) -> Result<()> {
+fn verify(copy: &Probe, kept: &[&StreamInfo], timecode: &str) -> Result<()> {
     let fields = |text: &str| text.split([':', ';']).map(str::parse::<u32>).collect::<Vec<_>>();
     let has_track = copy.streams.iter().any(|stream| stream.codec_tag_string == "tmcd");
     ensure!(
@@ -155,7 +156,7 @@ fn verify(copy: &Probe, kept: &[&Stream], timecode: &str) -> Result<()> {
     );
     for old in kept {
         let is_timed = matches!(old.codec_type.as_str(), "video" | "audio") && old.seconds() > 0.0;
-        let is_it = |new: &Stream| {
+        let is_it = |new: &StreamInfo| {
             let is_in_place = (new.start() - old.start()).abs() < SYNC_TOLERANCE;
             let is_whole = new.seconds() > old.seconds() - 10.0 * LENGTH_TOLERANCE;
             new.codec_name == old.codec_name && (!is_timed || (is_in_place && is_whole))

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::code::Code;
+use super::code::TimeSource;
 use super::inputs::Input;
 use super::options::Options;
 use super::progress::Progress;
@@ -14,16 +14,16 @@ pub struct Task<'a> {
     pub options: &'a Options,
     pub input: &'a Input,
     /// The code of [`Options::from`].
-    pub master: Option<&'a Code>,
+    pub master: Option<&'a TimeSource>,
     pub progress: Progress<'a>,
     pub warnings: Vec<String>,
 }
 
 impl Task<'_> {
     /// The code that holds for this file, which is `seconds` long.
-    pub fn code(&mut self, seconds: f64, tolerance: f64) -> Result<Option<Code>> {
+    pub fn code(&mut self, seconds: f64, tolerance: f64) -> Result<Option<TimeSource>> {
         let Some(master) = self.master else {
-            let code = Code::read(&self.input.path, self.options, &mut self.progress)?;
+            let code = TimeSource::read(&self.input.path, self.options, &mut self.progress)?;
             self.warnings.extend(code.iter().flat_map(|code| code.warnings.clone()));
             return Ok(code);
         };

@@ -8,7 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use biphase_dsp::time::{Position, Rate};
 
-use crate::ffmpeg::Stream;
+use crate::ffmpeg::StreamInfo;
 use crate::mp4;
 
 /// Half the step from 24 to 23.976.
@@ -18,7 +18,7 @@ const DROP_FRAME_FLAG: u32 = 1;
 
 /// The rate that a picture was shot at. Its mean is lower if pictures were dropped, and uneven
 /// time stamps blur it.
-pub fn nominal_fps(picture: &Stream) -> Option<f64> {
+pub fn nominal_fps(picture: &StreamInfo) -> Option<f64> {
     let (mean, base) = picture.rates();
     let mean = mean?;
     // For interlaced pictures the base may count fields.
@@ -36,6 +36,8 @@ pub struct TimecodeTrack {
     fps: f64,
     /// Hours, minutes, seconds and pictures.
     fields: [u32; 4],
+    /// Pictures since midnight.
+    first_picture: u32,
     pub drops: bool,
 }
 
@@ -47,14 +49,14 @@ impl TimecodeTrack {
         let frames = f64::from(label.frames()) + (position - label.position(rate)).seconds() * rate.fps();
         let pictures = (frames * count / f64::from(rate.count())).floor().min(count - 1.0);
         let fields = [label.hours(), label.minutes(), label.seconds(), pictures as u8].map(u32::from);
-        TimecodeTrack { fps, fields, drops: rate.is_drop_frame() && count % 30.0 == 0.0 }
-    }
-
-    fn first_picture(&self) -> u32 {
-        let ([hours, minutes, seconds, pictures], count) = (self.fields, self.fps.round() as u32);
-        let minutes = 60 * hours + minutes;
-        let dropped = if self.drops { count / 15 * (minutes - minutes / 10) } else { 0 };
-        (60 * minutes + seconds) * count + pictures - dropped
+        let drops = rate.is_drop_frame() && count % 30.0 == 0.0;
+        // A track that drops has a whole number of pictures to a frame, and leaves out those of the same frames.
+        let at_second = if drops {
+            (label.frame_count(rate) - i64::from(label.frames())) * count as i64 / i64::from(rate.count())
+        } else {
+            i64::from(3600 * fields[0] + 60 * fields[1] + fields[2]) * count as i64
+        };
+        TimecodeTrack { fps, fields, first_picture: (at_second + pictures as i64) as u32, drops }
     }
 
     /// Fills in the track that ffmpeg made. Left to itself, ffmpeg counts at the picture's mean rate.
@@ -75,7 +77,7 @@ impl TimecodeTrack {
         file.seek(SeekFrom::Start(description))?;
         file.write_all(&[numbers.as_flattened(), &[self.fps.round() as u8]].concat())?;
         file.seek(SeekFrom::Start(sample))?;
-        Ok(file.write_all(&self.first_picture().to_be_bytes())?)
+        Ok(file.write_all(&self.first_picture.to_be_bytes())?)
     }
 }
 

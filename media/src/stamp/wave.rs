@@ -8,7 +8,7 @@ use biphase_dsp::time::Position;
 use biphase_files::AtomicFile;
 use jiff::Zoned;
 
-use super::report::{Stamped, Time};
+use super::report::{StampTime, Stamped};
 use super::task::Task;
 use crate::audio;
 use crate::wav::{Chunks, Format, Stamp, restamp};
@@ -50,7 +50,7 @@ pub fn stamp(task: &mut Task, mut file: File) -> Result<Option<Stamped>> {
         let position = Position::from_samples(samples.min(i64::MAX as u64) as i64, sample_rate);
         let offset = position - Position::from_frames(position.frames(stamp.rate), stamp.rate);
         let timecode = position.label(stamp.rate).to_string();
-        Time { timecode, offset: Some(offset.samples(sample_rate)), time_reference: Some(samples) }
+        StampTime { timecode, offset: Some(offset.samples(sample_rate)), time_reference: Some(samples) }
     };
     let (start, previous) = (time(stamp.time_reference), plan.previous.map(time));
     Ok(Some(Stamped { rate: code.rate.to_string(), code, start, previous, is_written }))

@@ -7,8 +7,8 @@ use biphase_dsp::ltc::Frame;
 use biphase_dsp::time::Position;
 
 use super::faults::Faults;
-use super::run::{Run, Runs, Start};
-use super::search::Search;
+use super::run::{FileStart, Run, Runs};
+use super::search::ChannelSearch;
 use crate::audio::{self, Info};
 
 /// What a file holds. Channels count from 0.
@@ -50,7 +50,7 @@ pub fn survey(
         }
         _ => {}
     }
-    let (mut search, mut runs) = (Search::new(&info.sample_rates, channel), Runs::default());
+    let (mut search, mut runs) = (ChannelSearch::new(&info.sample_rates, channel), Runs::default());
     let mut faults = Faults::default();
     let mut has_more = true;
     while has_more {
@@ -87,10 +87,10 @@ impl Survey {
     }
 
     /// The file's own stamp as time code at the code's rate, and how many samples it is ahead of the code.
-    pub fn stamp(&self) -> Option<(Start, i64)> {
+    pub fn stamp(&self) -> Option<(FileStart, i64)> {
         let (run, samples) = (self.longest()?, i64::try_from(self.info.time_reference?).ok()?);
         let stamp = Position::from_samples(samples, self.sample_rate).wrapped(run.rate());
         let ahead = stamp.wrapping_sub(run.start().position, run.rate());
-        Some((Start::new(stamp, run.rate(), self.sample_rate), ahead.samples(self.sample_rate)))
+        Some((FileStart::new(stamp, run.rate(), self.sample_rate), ahead.samples(self.sample_rate)))
     }
 }

@@ -2,10 +2,11 @@
 
 mod faults;
 mod file;
-mod fit;
 mod run;
 mod search;
 
 pub use self::faults::Faults;
 pub use self::file::{Survey, survey};
-pub use self::run::{Run, Runs, Start};
+
+pub(crate) use self::run::counts_alike;
+pub use self::run::{FileStart, Run, Runs};

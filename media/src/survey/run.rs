@@ -1,9 +1,8 @@
 //! Joins frames into runs, and fits each run's time to the file's samples.
 
+use biphase_dsp::line::Line;
 use biphase_dsp::ltc::{Frame, UserFormat};
 use biphase_dsp::time::{Date, Label, Position, Rate};
-
-use super::fit::Fit;
 
 /// Runs after this many are counted but not kept, so that memory does not grow with the file.
 const MAX_RUNS: usize = 1000;
@@ -32,12 +31,12 @@ pub struct Run {
     level_sum: f64,
     snr_sum: f64,
     /// Frame boundaries against their number, less the line that the first frame alone gives.
-    fit: Fit,
+    fit: Line,
 }
 
 /// The time code at a file's first sample.
 #[derive(Clone, Copy, Debug)]
-pub struct Start {
+pub struct FileStart {
     /// The exact time.
     pub position: Position,
     /// The frame that it falls in.
@@ -46,15 +45,20 @@ pub struct Start {
     pub offset: i64,
 }
 
-impl Start {
+impl FileStart {
     /// The start of a file whose first sample is at `position`.
-    pub fn new(position: Position, rate: Rate, sample_rate: u32) -> Start {
+    pub fn new(position: Position, rate: Rate, sample_rate: u32) -> FileStart {
         // A frame that begins within half a sample of the file is the file's first.
         let half_sample = Position::from_samples(1, 2 * sample_rate);
         let position = (position + half_sample).wrapped(rate) - half_sample;
         let label = (position + half_sample).label(rate);
-        Start { position, label, offset: (position - label.position(rate)).samples(sample_rate) }
+        FileStart { position, label, offset: (position - label.position(rate)).samples(sample_rate) }
     }
+}
+
+/// Whether two rates have the same labels, and so differ only in speed.
+pub(crate) fn counts_alike(a: Rate, b: Rate) -> bool {
+    (a.count(), a.is_drop_frame()) == (b.count(), b.is_drop_frame())
 }
 
 fn length(frame: &Frame) -> f64 {
@@ -74,7 +78,7 @@ impl Run {
             sample_rate,
             level_sum: 0.0,
             snr_sum: 0.0,
-            fit: Fit::default(),
+            fit: Line::through_all(),
         };
         run.push(frame, 0);
         run
@@ -130,10 +134,8 @@ impl Run {
     /// The count comes from the labels, and the pull-down from the length of the whole run.
     pub fn rate(&self) -> Rate {
         let counted = self.counted.unwrap_or(self.last.rate);
-        let alike =
-            |rate: &Rate| (rate.count(), rate.is_drop_frame()) == (counted.count(), counted.is_drop_frame());
         let error = |rate: &Rate| (self.fps() / rate.fps() - 1.0).abs();
-        let rates = Rate::ALL.iter().copied().filter(alike);
+        let rates = Rate::ALL.iter().copied().filter(|&rate| counts_alike(rate, counted));
         let nearest = rates.clone().min_by(|a, b| error(a).total_cmp(&error(b)));
         let usual = rates.clone().find(|rate| rate.is_pulled_down() == rate.is_drop_frame());
         nearest.filter(|rate| error(rate) < PLAY_SPEED_TOLERANCE).or(usual).unwrap_or(counted)
@@ -190,13 +192,13 @@ impl Run {
     }
 
     /// Where this run's code was, or would have been, at the file's first sample.
-    pub fn start(&self) -> Start {
-        Start::new(self.position_at(0.0, self.rate()), self.rate(), self.sample_rate)
+    pub fn start(&self) -> FileStart {
+        FileStart::new(self.position_at(0.0, self.rate()), self.rate(), self.sample_rate)
     }
 
     /// Where the line through this run is at `sample`, with its labels counted at `rate`.
     pub fn position_at(&self, sample: f64, rate: Rate) -> Position {
-        let frames_before = (self.first.start + self.fit.intercept() - sample) / self.frame_length();
+        let frames_before = (self.first.start + self.fit.at(0.0) - sample) / self.frame_length();
         let seconds_before = frames_before * self.first.direction.sign() as f64 / rate.fps();
         self.first.position_at_start(rate) - Position::from_seconds(seconds_before)
     }

@@ -3,6 +3,7 @@
 //! A file, unlike a live input, can wait: every channel's frames are held back until there are
 //! enough to compare. So the choice is made once, and no frame from the start is lost.
 
+use biphase_dsp::channel::merit_db;
 use biphase_dsp::ltc::{Frame, Reader};
 
 use crate::audio::Sink;
@@ -10,8 +11,6 @@ use crate::audio::Sink;
 /// The choice is made when one channel has this many frames. They span more time than a
 /// container puts between its tracks.
 const ENOUGH_FRAMES: usize = 120;
-/// Above this, a better signal-to-noise ratio says nothing about which channel is the source.
-const CLEAN_DB: f32 = 30.0;
 /// Copies of one signal differ by less than this, and the lowest channel is taken.
 const TIE_DB: f32 = 1.0;
 
@@ -22,28 +21,26 @@ struct Candidate {
 }
 
 impl Candidate {
-    /// A leak is quieter than its source, or else has been amplified together with its noise.
     fn merit(&self) -> f32 {
-        let merits = self.held.iter().map(|frame| frame.level_db + 2.0 * frame.snr_db.min(CLEAN_DB));
-        merits.sum::<f32>() / self.held.len() as f32
+        self.held.iter().map(merit_db).sum::<f32>() / self.held.len() as f32
     }
 }
 
-pub struct Search {
+pub struct ChannelSearch {
     channels: Vec<Candidate>,
     chosen: Option<usize>,
     has_ended: bool,
 }
 
-impl Search {
-    pub fn new(sample_rates: &[u32], fixed: Option<usize>) -> Search {
+impl ChannelSearch {
+    pub fn new(sample_rates: &[u32], fixed: Option<usize>) -> ChannelSearch {
         let candidate = |(channel, &sample_rate)| Candidate {
             reader: fixed.is_none_or(|fixed| fixed == channel).then(|| Reader::new(sample_rate)),
             held: Vec::new(),
             samples: 0,
         };
         let channels = sample_rates.iter().enumerate().map(candidate).collect();
-        Search { channels, chosen: fixed, has_ended: false }
+        ChannelSearch { channels, chosen: fixed, has_ended: false }
     }
 
     /// Ends the stream, so that the last frames settle.
@@ -97,7 +94,7 @@ impl Search {
     }
 }
 
-impl Sink for Search {
+impl Sink for ChannelSearch {
     fn wants(&self, channel: usize) -> bool {
         self.channels.get(channel).is_some_and(|channel| channel.reader.is_some())
     }

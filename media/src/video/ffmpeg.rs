@@ -5,20 +5,20 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::picture::{Format, Picture};
-use super::source::{Input, Purpose, Video};
+use super::picture::{Picture, PictureFormat};
+use super::source::{ByteStream, Purpose, Video};
 use super::y4m::Y4m;
 use crate::ffmpeg::{Failure, Process, command};
 
 const NOT_BUILT_IN: &str = "it is neither Y4M nor a 125M word stream";
 
-pub struct Decoded {
+pub struct FfmpegVideo {
     process: Process,
     pictures: Y4m,
     is_damaged: bool,
 }
 
-pub fn open(path: &Path, purpose: Purpose) -> Result<Decoded> {
+pub fn open(path: &Path, purpose: Purpose) -> Result<FfmpegVideo> {
     // To keep time, ffmpeg repeats a picture where the capture has dropped one.
     let timing: &[&str] = match purpose {
         Purpose::Timing => &["-vf", "setpts=PTS-STARTPTS", "-vsync", "cfr"],
@@ -33,15 +33,15 @@ pub fn open(path: &Path, purpose: Purpose) -> Result<Decoded> {
         }
         Err(failure) => bail!("{NOT_BUILT_IN}, and {failure}"),
     };
-    let mut input: Input = BufReader::new(Box::new(output));
+    let mut input: ByteStream = BufReader::new(Box::new(output));
     if input.fill_buf()?.is_empty() {
         bail!("{NOT_BUILT_IN}, and ffmpeg finds no video in it");
     }
-    Ok(Decoded { pictures: Y4m::open(input)?, process, is_damaged: false })
+    Ok(FfmpegVideo { pictures: Y4m::open(input)?, process, is_damaged: false })
 }
 
-impl Video for Decoded {
-    fn format(&self) -> Format {
+impl Video for FfmpegVideo {
+    fn format(&self) -> PictureFormat {
         self.pictures.format()
     }
 

@@ -80,7 +80,7 @@ impl Raster {
 
 /// What all the pictures of a stream share.
 #[derive(Clone, Copy, Debug)]
-pub struct Format {
+pub struct PictureFormat {
     pub width: usize,
     /// Slots in a whole picture.
     pub slots: usize,
@@ -90,7 +90,7 @@ pub struct Format {
     pub fps: Option<f64>,
 }
 
-impl Format {
+impl PictureFormat {
     /// The time code rate that is nearest to the pictures' own, if any is near.
     pub fn rate(&self) -> Option<Rate> {
         let fps = self.fps?;
@@ -119,7 +119,7 @@ impl Format {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Line {
+pub struct ScanLine {
     pub number: usize,
     pub slot: usize,
     /// The field that the line lies in, by its place.
@@ -133,7 +133,7 @@ pub struct Line {
 pub struct Picture {
     pub bytes: Vec<u8>,
     /// The lines that may hold code.
-    pub lines: Vec<Line>,
+    pub lines: Vec<ScanLine>,
     /// False for a header, or for what is left of a picture that is cut off.
     pub is_picture: bool,
     /// Whether the stream says that the picture has fields.

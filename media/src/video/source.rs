@@ -4,12 +4,12 @@ use std::io::{BufReader, Read};
 
 use anyhow::Result;
 
-use super::picture::{Format, Picture};
+use super::picture::{Picture, PictureFormat};
 
-pub type Input = BufReader<Box<dyn Read>>;
+pub type ByteStream = BufReader<Box<dyn Read>>;
 
 pub trait Video {
-    fn format(&self) -> Format;
+    fn format(&self) -> PictureFormat;
     /// Fills `picture`, which is empty, with the next stretch. It stays empty at the end.
     fn fill(&mut self, picture: &mut Picture) -> Result<()>;
     /// What was wrong with the stream, once it has been read.

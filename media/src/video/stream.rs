@@ -6,8 +6,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::picture::{Format, Picture};
-use super::source::{Input, Purpose, Video};
+use super::picture::{Picture, PictureFormat};
+use super::source::{ByteStream, Purpose, Video};
 use super::{ffmpeg, word_stream, y4m};
 
 /// Enough to hold some lines of a word stream, even after a rough start.
@@ -24,7 +24,7 @@ pub trait Observer {
 /// An open stream, with the name that messages give it.
 pub struct Stream<'a> {
     pub(crate) name: String,
-    pub(crate) format: Format,
+    pub(crate) format: PictureFormat,
     pub(crate) picture: Picture,
     /// Whole pictures so far.
     pub(crate) count: u64,
@@ -80,7 +80,7 @@ fn open(path: &Path, purpose: Purpose) -> Result<Box<dyn Video>> {
     ensure!(!head.is_empty(), "it is empty");
     let is_y4m = head.starts_with(y4m::SIGNATURE);
     let packing = if is_y4m { None } else { word_stream::recognise(&head)? };
-    let input: Input = BufReader::new(Box::new(Cursor::new(head).chain(input)));
+    let input: ByteStream = BufReader::new(Box::new(Cursor::new(head).chain(input)));
     Ok(match packing {
         _ if is_y4m => Box::new(y4m::Y4m::open(input)?),
         Some(packing) => Box::new(word_stream::WordStream::new(input, packing)),

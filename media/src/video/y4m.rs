@@ -5,8 +5,8 @@ use std::io::{BufRead, Read};
 use anyhow::{Context, Result, bail, ensure};
 use biphase_dsp::vitc::Field;
 
-use super::picture::{Format, Line, Packing, Picture, Raster};
-use super::source::{Input, Video};
+use super::picture::{Packing, Picture, PictureFormat, Raster, ScanLine};
+use super::source::{ByteStream, Video};
 
 pub const SIGNATURE: &[u8] = b"YUV4MPEG2";
 const FRAME: &[u8] = b"FRAME";
@@ -16,10 +16,10 @@ const MIN_WIDTH: usize = 288;
 const MAX_SIDE: usize = 8192;
 
 pub struct Y4m {
-    input: Input,
+    input: ByteStream,
     /// The stream's header, until it has been passed on.
     header: Vec<u8>,
-    format: Format,
+    format: PictureFormat,
     height: usize,
     picture_bytes: usize,
     /// The `I` tag's first letter.
@@ -54,7 +54,7 @@ fn layout(name: &str, width: usize, height: usize) -> Option<(u32, usize)> {
 }
 
 impl Y4m {
-    pub fn open(mut input: Input) -> Result<Y4m> {
+    pub fn open(mut input: ByteStream) -> Result<Y4m> {
         let mut header = Vec::new();
         input.by_ref().take(MAX_HEADER).read_until(b'\n', &mut header)?;
         ensure!(header.ends_with(b"\n"), "its Y4M header is cut off, or longer than {MAX_HEADER} bytes");
@@ -81,7 +81,7 @@ impl Y4m {
         };
         let packing = Packing { depth, is_big_endian: false };
         Ok(Y4m {
-            format: Format {
+            format: PictureFormat {
                 width,
                 slots: height / 2,
                 raster,
@@ -104,7 +104,7 @@ fn order(header: &[u8]) -> Option<u8> {
 }
 
 impl Video for Y4m {
-    fn format(&self) -> Format {
+    fn format(&self) -> PictureFormat {
         self.format
     }
 
@@ -126,12 +126,12 @@ impl Video for Y4m {
             self.is_cut_off |= start > 0;
             return Ok(());
         }
-        let Format { width, raster, packing, .. } = self.format;
+        let PictureFormat { width, raster, packing, .. } = self.format;
         picture.lines.extend((0..self.height).map(|row| {
             let (slot, is_lower) = (row / 2, row % 2 == 1);
             let field = if is_lower == (order == b'b') { Field::First } else { Field::Second };
             let start = start + row * width * packing.bytes();
-            Line { number: raster.number(slot, field, is_lower), slot, field, start }
+            ScanLine { number: raster.number(slot, field, is_lower), slot, field, start }
         }));
         (picture.is_picture, picture.is_interlaced) = (true, matches!(order, b't' | b'b'));
         self.count += 1;

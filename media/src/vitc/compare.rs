@@ -36,7 +36,7 @@ pub struct Stretch {
 
 /// What became of all the pictures.
 #[derive(Default)]
-pub struct Tally {
+pub struct Agreement {
     /// Pictures in which the codes are the same.
     pub agreeing: u64,
     /// Pictures in which they are not.
@@ -59,7 +59,7 @@ pub struct Comparison<'a> {
     clocks: Vec<(u32, f64)>,
     next_picture: u64,
     stretch: Option<Stretch>,
-    tally: Tally,
+    agreement: Agreement,
     /// A rate of the LTC that numbers frames otherwise than the VITC does.
     other_count: Option<Rate>,
 }
@@ -88,7 +88,7 @@ impl<'a> Comparison<'a> {
             clocks: sample_rates.into_iter().enumerate().map(clock).collect(),
             next_picture: 0,
             stretch: None,
-            tally: Tally::default(),
+            agreement: Agreement::default(),
             other_count: None,
         })
     }
@@ -98,7 +98,7 @@ impl<'a> Comparison<'a> {
         mut self,
         channel: Option<usize>,
         mut on_stretch: impl FnMut(Stretch) -> Result<()>,
-    ) -> Result<Tally> {
+    ) -> Result<Agreement> {
         let audio = self.audio;
         let survey =
             survey(audio, channel, |frame, channel| self.take(frame, channel, &mut on_stretch), |_| Ok(()))
@@ -106,20 +106,20 @@ impl<'a> Comparison<'a> {
         self.close(&mut on_stretch)?;
         while self.fields.next_picture()?.is_some() {}
 
-        let Comparison { fields, mut tally, audio_name, other_count, .. } = self;
+        let Comparison { fields, mut agreement, audio_name, other_count, .. } = self;
         for warning in &survey.warnings {
             fields.stream.observer.warn(&audio.display().to_string(), warning);
         }
-        tally.absences.extend(fields.conclude());
-        tally.absences.extend((survey.runs.count == 0).then(|| format!("{audio_name}: no LTC found")));
+        agreement.absences.extend(fields.conclude());
+        agreement.absences.extend((survey.runs.count == 0).then(|| format!("{audio_name}: no LTC found")));
         if let Some(rate) = other_count {
             fields
                 .stream
                 .warn(&format!("the LTC counts as {rate} and the VITC does not, so they drift apart"));
         }
-        tally.no_vitc = fields.stream.count - fields.with_code;
-        tally.no_ltc = fields.with_code - tally.agreeing - tally.differing;
-        Ok(tally)
+        agreement.no_vitc = fields.stream.count - fields.with_code;
+        agreement.no_ltc = fields.with_code - agreement.agreeing - agreement.differing;
+        Ok(agreement)
     }
 
     /// Goes through the pictures whose middle comes before the end of `frame`.
@@ -172,8 +172,11 @@ impl<'a> Comparison<'a> {
 
     fn close(&mut self, on_stretch: OnStretch) -> Result<()> {
         let Some(stretch) = self.stretch.take() else { return Ok(()) };
-        let count =
-            if stretch.difference == 0 { &mut self.tally.agreeing } else { &mut self.tally.differing };
+        let count = if stretch.difference == 0 {
+            &mut self.agreement.agreeing
+        } else {
+            &mut self.agreement.differing
+        };
         *count += stretch.compared;
         on_stretch(stretch)
     }

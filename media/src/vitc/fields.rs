@@ -8,7 +8,7 @@ use biphase_dsp::time::{Label, Rate};
 use biphase_dsp::vitc::{Code, Field, Reader, Reading};
 
 use crate::video::Stream;
-use crate::video::picture::{Line, Raster};
+use crate::video::picture::{Raster, ScanLine};
 
 /// The top 48 rows hold the vertical interval of any capture that has one.
 const TOP_SLOTS: usize = 24;
@@ -17,7 +17,7 @@ const WHOLE_SEARCH_EVERY: u64 = 25;
 
 /// What one field says.
 #[derive(Clone, Copy)]
-pub struct Found {
+pub struct FieldCode {
     /// The field, by its mark or else by its place.
     pub field: Field,
     /// The first line that has this code.
@@ -32,7 +32,7 @@ pub struct Found {
 
 #[derive(Clone, Copy)]
 struct Seen {
-    line: Line,
+    line: ScanLine,
     reading: Reading,
     word: Word,
 }
@@ -95,7 +95,7 @@ impl<'a> Fields<'a> {
     }
 
     /// The next picture's number and its codes, first field first, or `None` at the end.
-    pub fn next_picture(&mut self) -> Result<Option<(u64, Vec<Found>)>> {
+    pub fn next_picture(&mut self) -> Result<Option<(u64, Vec<FieldCode>)>> {
         if self.window[2].is_none() {
             return Ok(None);
         }
@@ -161,7 +161,7 @@ impl<'a> Fields<'a> {
             || after.iter().any(|after| follows(seen, after))
     }
 
-    fn settle(&mut self, is_interlaced: bool) -> Vec<Found> {
+    fn settle(&mut self, is_interlaced: bool) -> Vec<FieldCode> {
         let believed: Vec<Seen> =
             self.window[1].iter().flatten().copied().filter(|s| self.is_believed(s)).collect();
         let mark = |seen: &Seen| seen.reading.code.field(self.rate);
@@ -172,11 +172,11 @@ impl<'a> Fields<'a> {
         // Captures often have the wrong field order, or none, so a mark counts for more than a place.
         let is_by_place = self.stream.format.raster == Raster::Interface
             || (is_interlaced && self.are_marks_unset && self.rate == self.rate.carrier());
-        let mut found: Vec<Found> = Vec::new();
+        let mut found: Vec<FieldCode> = Vec::new();
         for seen in &believed {
             let (field, word) = (if is_by_place { seen.line.field } else { mark(seen) }, seen.word);
             if !found.iter().any(|other| (other.field, other.word) == (field, word)) {
-                found.push(Found {
+                found.push(FieldCode {
                     field,
                     line: seen.line.number,
                     label: seen.reading.label,

@@ -8,7 +8,7 @@ use biphase_dsp::time::{Label, Rate, UserBits};
 use biphase_dsp::vitc::{Code, Field, Reader};
 
 use crate::video::Stream;
-use crate::video::picture::{Format, Raster};
+use crate::video::picture::{PictureFormat, Raster};
 
 /// A stream, and the code that it has been found able to take.
 pub struct Inserter<'a> {
@@ -87,7 +87,7 @@ impl<'a> Inserter<'a> {
 }
 
 /// The slots for the code: those of `lines`, or else the usual ones.
-fn slots(format: &Format, lines: &[usize]) -> Result<Vec<usize>> {
+fn slots(format: &PictureFormat, lines: &[usize]) -> Result<Vec<usize>> {
     let raster = format.raster;
     let (usual, allowed): (&[usize], _) = match raster {
         Raster::Rows => (&[1, 5], 1..=2 * format.slots),

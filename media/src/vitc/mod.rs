@@ -4,6 +4,6 @@ mod compare;
 mod fields;
 mod insert;
 
-pub use self::compare::{Comparison, Stretch, Tally};
-pub use self::fields::{Fields, Found};
+pub use self::compare::{Agreement, Comparison, Stretch};
+pub use self::fields::{FieldCode, Fields};
 pub use self::insert::{Inserted, Inserter};

@@ -6,7 +6,7 @@ use jiff::Zoned;
 
 // What to put in the user bits. A doc comment here would replace the command's help.
 #[derive(clap::Args)]
-pub struct User {
+pub struct UserBitsArgs {
     /// User bits as up to eight hex digits, group 8 first
     #[arg(long, value_name = "HEX", group = "user")]
     user_bits: Option<UserBits>,
@@ -18,7 +18,7 @@ pub struct User {
     user_date: Option<Date>,
 }
 
-impl User {
+impl UserBitsArgs {
     pub fn bits(&self) -> (UserBits, Flags) {
         let (bits, user_format) = match (self.user_text, self.user_date) {
             (Some(characters), _) => (characters, UserFormat::Characters),

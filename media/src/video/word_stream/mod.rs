@@ -10,8 +10,8 @@ use biphase_dsp::time::Rate;
 use biphase_dsp::vitc::Field;
 
 use self::timing::Reference;
-use super::picture::{Format, Line, Packing, Picture, Raster};
-use super::source::{Input, Video};
+use super::picture::{Packing, Picture, PictureFormat, Raster, ScanLine};
+use super::source::{ByteStream, Video};
 
 const LINES: usize = 525;
 const FIELD_LINES: usize = 263;
@@ -115,7 +115,7 @@ pub fn recognise(head: &[u8]) -> Result<Option<Packing>> {
 }
 
 pub struct WordStream {
-    input: Input,
+    input: ByteStream,
     packing: Packing,
     /// What has been read and not passed on: a picture, and a field more to count back from.
     held: Vec<u8>,
@@ -129,7 +129,7 @@ pub struct WordStream {
 }
 
 impl WordStream {
-    pub fn new(input: Input, packing: Packing) -> WordStream {
+    pub fn new(input: ByteStream, packing: Packing) -> WordStream {
         WordStream {
             input,
             packing,
@@ -189,15 +189,15 @@ impl WordStream {
         if !words.is_taken() {
             // The active line begins with Cb.
             let start = at + (ACTIVE + 1) * self.packing.bytes();
-            picture.lines.push(Line { number, slot: number % FIELD_LINES - 1, field, start });
+            picture.lines.push(ScanLine { number, slot: number % FIELD_LINES - 1, field, start });
         }
     }
 }
 
 impl Video for WordStream {
-    fn format(&self) -> Format {
+    fn format(&self) -> PictureFormat {
         let (raster, fps) = (Raster::Interface, Some(Rate::Fps29_97.fps()));
-        Format { width: 720, slots: *CODE_LINES.end(), raster, packing: self.packing, fps }
+        PictureFormat { width: 720, slots: *CODE_LINES.end(), raster, packing: self.packing, fps }
     }
 
     fn fill(&mut self, picture: &mut Picture) -> Result<()> {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use biphase_dsp::chase::Fault;
-use biphase_media::survey::{Run, Start, Survey};
+use biphase_media::survey::{FileStart, Run, Survey};
 use serde_json::{Value, json};
 
 pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
@@ -13,7 +13,7 @@ pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
         Ok(survey) => survey,
         Err(error) => return json!({ "file": file, "error": format!("{error:#}") }),
     };
-    let start = |start: Start| {
+    let start = |start: FileStart| {
         json!({
             "timecode": start.label.to_string(),
             "offset": start.offset,

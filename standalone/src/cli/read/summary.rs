@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use biphase_dsp::ltc::Direction;
-use biphase_media::survey::{Run, Start, Survey};
+use biphase_media::survey::{FileStart, Run, Survey};
 
 /// More runs or faults than this would push the rest of the summary off the screen.
 const MAX_ROWS: usize = 20;
@@ -93,7 +93,7 @@ fn rate(run: &Run) -> String {
 }
 
 /// A file that begins a hair before a frame is best known by that frame.
-fn time(survey: &Survey, run: &Run, start: Start) -> String {
+fn time(survey: &Survey, run: &Run, start: FileStart) -> String {
     let next = start.label.wrapping_add(1, run.rate());
     let early =
         next.position(run.rate()).wrapping_sub(start.position, run.rate()).samples(survey.sample_rate);

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use biphase_media::stamp::{Code, Report, Stamped, Time};
+use biphase_media::stamp::{FileReport, StampTime, Stamped, TimeSource};
 use console::{Alignment, measure_text_width, pad_str};
 use serde_json::{Value, json};
 
@@ -12,21 +12,21 @@ use crate::Outcome;
 
 const COLUMNS: [&str; 8] = ["File", "Channel", "Rate", "Start", "Was", "Drift", "Runs", "Result"];
 
-fn time_cell(time: &Time) -> String {
+fn time_cell(time: &StampTime) -> String {
     let offset = time.offset.filter(|&offset| offset > 0);
     time.timecode.clone() + &offset.map(|offset| format!(" + {offset}")).unwrap_or_default()
 }
 
-fn time_json(time: &Time) -> Value {
+fn time_json(time: &StampTime) -> Value {
     json!({ "timecode": time.timecode, "offset": time.offset, "time_reference": time.time_reference })
 }
 
 /// Adding zero turns -0 into 0.
-fn ppm(code: &Code) -> f64 {
+fn ppm(code: &TimeSource) -> f64 {
     (code.drift() * 1e7).round() / 10.0 + 0.0
 }
 
-pub fn outcome(report: &Report) -> Outcome {
+pub fn outcome(report: &FileReport) -> Outcome {
     match report.result {
         Ok(Some(_)) => Outcome::Done,
         Ok(None) => Outcome::NoCode,
@@ -34,12 +34,12 @@ pub fn outcome(report: &Report) -> Outcome {
     }
 }
 
-fn stamped(report: &Report) -> Option<&Stamped> {
+fn stamped(report: &FileReport) -> Option<&Stamped> {
     report.result.as_ref().ok()?.as_ref()
 }
 
 /// The status for a program, and for a person.
-fn status(report: &Report, args: &Args) -> (&'static str, &'static str) {
+fn status(report: &FileReport, args: &Args) -> (&'static str, &'static str) {
     match &report.result {
         Ok(Some(Stamped { is_written: false, .. })) => ("unchanged", "already right"),
         Ok(Some(_)) => ("stamped", if args.dry_run { "would be stamped" } else { "stamped" }),
@@ -48,7 +48,7 @@ fn status(report: &Report, args: &Args) -> (&'static str, &'static str) {
     }
 }
 
-fn json(report: &Report, args: &Args, master: Option<&Code>) -> Value {
+fn json(report: &FileReport, args: &Args, master: Option<&TimeSource>) -> Value {
     let (stamped, code) = (stamped(report), stamped(report).map(|stamped| &stamped.code));
     let warnings = master.iter().flat_map(|master| &master.warnings).chain(&report.warnings);
     json!({
@@ -67,7 +67,7 @@ fn json(report: &Report, args: &Args, master: Option<&Code>) -> Value {
     })
 }
 
-fn row(report: &Report, args: &Args) -> [String; COLUMNS.len()] {
+fn row(report: &FileReport, args: &Args) -> [String; COLUMNS.len()] {
     let cell = |text: fn(&Stamped) -> Option<String>| stamped(report).and_then(text).unwrap_or("-".into());
     let warned = if report.warnings.is_empty() || stamped(report).is_none() { "" } else { ", see warning" };
     [
@@ -83,14 +83,14 @@ fn row(report: &Report, args: &Args) -> [String; COLUMNS.len()] {
 }
 
 /// Warnings and errors come first, so that the table ends the output.
-pub fn print(reports: &[Report], args: &Args, master: Option<&Code>) -> io::Result<()> {
+pub fn print(reports: &[FileReport], args: &Args, master: Option<&TimeSource>) -> io::Result<()> {
     let tell = |path: &Path, text: &str| writeln!(io::stderr(), "biphase: {}: {text}", path.display());
     let warn =
         |path: &Path, all: &[String]| all.iter().try_for_each(|w| tell(path, &format!("warning: {w}")));
     if let Some((path, master)) = args.from.as_ref().zip(master) {
         warn(path, &master.warnings)?;
     }
-    for Report { path, result, warnings, .. } in reports {
+    for FileReport { path, result, warnings, .. } in reports {
         warn(path, warnings)?;
         match result {
             Ok(Some(_)) => {}

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use biphase_media::video::Purpose;
-use biphase_media::vitc::{Comparison, Stretch, Tally};
+use biphase_media::vitc::{Agreement, Comparison, Stretch};
 
 use super::input::{Counter, VideoArgs};
 use crate::{Outcome, typed};
@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     let print = |Stretch { first, last, compared, vitc, ltc, difference }| {
         Ok(writeln!(out, "{first},{last},{compared},{vitc},{ltc},{difference}")?)
     };
-    let Tally { agreeing, differing, no_vitc, no_ltc, absences } =
+    let Agreement { agreeing, differing, no_vitc, no_ltc, absences } =
         comparison.run(args.channel.index(), print)?;
     counter.clear();
     absences.iter().for_each(|absence| crate::note(absence));

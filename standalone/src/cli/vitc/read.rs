@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use biphase_media::video::Purpose;
-use biphase_media::vitc::Found;
+use biphase_media::vitc::FieldCode;
 
 use super::input::{Counter, VideoArgs};
 use crate::Outcome;
@@ -28,7 +28,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     let (mut fields, mut out) = (args.video.open(Purpose::Reading, &counter)?, io::stdout().lock());
     writeln!(out, "picture,field,line,timecode,user_bits,field_mark")?;
     while let Some((picture, found)) = fields.next_picture()? {
-        for Found { field, line, label, word, mark } in found {
+        for FieldCode { field, line, label, word, mark } in found {
             writeln!(
                 out,
                 "{picture},{},{line},{label},{},{}",

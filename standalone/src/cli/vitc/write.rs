@@ -13,7 +13,7 @@ use biphase_media::vitc::{Inserted, Inserter};
 use super::input::{Counter, line_number};
 use crate::Outcome;
 use crate::cli::interrupt;
-use crate::cli::user_bits::User;
+use crate::cli::user_bits::UserBitsArgs;
 
 const OTHER_FORMATS: [&str; 8] = ["avi", "dv", "mkv", "mov", "mp4", "mpg", "mxf", "ts"];
 
@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = line_number)]
     lines: Vec<usize>,
     #[command(flatten)]
-    user: User,
+    user: UserBitsArgs,
     /// Replace the file if it exists
     #[arg(long)]
     force: bool,

@@ -6,7 +6,7 @@ use biphase_dsp::ltc::{Generator, Rise};
 use biphase_dsp::time::Rate;
 use biphase_media::pcm::Encoding;
 
-use crate::cli::user_bits::User;
+use crate::cli::user_bits::UserBitsArgs;
 use crate::typed;
 
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ pub struct Args {
     #[arg(allow_hyphen_values = true, value_parser = typed::level)]
     pub level: f32,
     #[command(flatten)]
-    pub user: User,
+    pub user: UserBitsArgs,
     /// The rise time in microseconds: 45 meets the SMPTE and EBU rules, 25 the 1984 standard
     #[arg(long, value_name = "45|25", default_value = "45", value_parser = rise)]
     pub rise: Rise,

@@ -7,7 +7,7 @@ const ENCODER_DELAYS: [i64; 5] = [1024, 2048, 2112, 1105, 481];
 
 /// How far a container's time stamps can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stamps {
+pub enum Timestamps {
     /// They count samples.
     Exact,
     /// They are rounded to this many samples, or follow a camera's clock.
@@ -25,8 +25,8 @@ pub struct Placement {
 
 /// All times are in samples.
 #[derive(Debug)]
-pub struct Timeline {
-    stamps: Stamps,
+pub struct GapFiller {
+    timestamps: Timestamps,
     sample_rate: i64,
     /// Samples before the first that is heard, if the container gives them apart from its stamps.
     skip: Option<i64>,
@@ -41,11 +41,16 @@ pub struct Timeline {
     pub gaps: u64,
 }
 
-impl Timeline {
-    pub fn new(stamps: Stamps, sample_rate: u32, skip: Option<i64>, length: Option<i64>) -> Timeline {
+impl GapFiller {
+    pub fn new(
+        timestamps: Timestamps,
+        sample_rate: u32,
+        skip: Option<i64>,
+        length: Option<i64>,
+    ) -> GapFiller {
         let (sample_rate, end) = (sample_rate.into(), length.unwrap_or(i64::MAX));
-        Timeline {
-            stamps,
+        GapFiller {
+            timestamps,
             sample_rate,
             skip,
             end,
@@ -59,19 +64,19 @@ impl Timeline {
     }
 
     /// Notes a packet's stamp before it is decoded, as even the first may be damaged.
-    pub fn begin(&mut self, stamp: i64) {
+    pub fn begin(&mut self, timestamp: i64) {
         if self.origin.is_some() {
             return;
         }
-        let early = (-stamp).max(0);
-        let skip = self.skip.unwrap_or(match self.stamps {
-            Stamps::Exact => early,
-            Stamps::Rounded(step) => {
+        let early = (-timestamp).max(0);
+        let skip = self.skip.unwrap_or(match self.timestamps {
+            Timestamps::Exact => early,
+            Timestamps::Rounded(step) => {
                 ENCODER_DELAYS.into_iter().find(|delay| (delay - early).abs() <= step).unwrap_or(early)
             }
-            Stamps::Loose => 0,
+            Timestamps::Loose => 0,
         });
-        (self.origin, self.due) = (Some(stamp + skip), -skip);
+        (self.origin, self.due) = (Some(timestamp + skip), -skip);
     }
 
     /// Notes a packet that could not be used. The next is placed by its stamp alone.
@@ -80,19 +85,19 @@ impl Timeline {
         self.is_lost = true;
     }
 
-    pub fn place(&mut self, stamp: i64, length: usize) -> Placement {
+    pub fn place(&mut self, timestamp: i64, length: usize) -> Placement {
         let length = length as i64;
-        let late = stamp - self.origin.unwrap_or(stamp) - self.due;
+        let late = timestamp - self.origin.unwrap_or(timestamp) - self.due;
         let was_lost = std::mem::take(&mut self.is_lost);
-        let mut gap = match self.stamps {
-            Stamps::Exact => late,
-            Stamps::Rounded(_) if 4 * late < 3 * length => 0,
-            Stamps::Rounded(step) => {
+        let mut gap = match self.timestamps {
+            Timestamps::Exact => late,
+            Timestamps::Rounded(_) if 4 * late < 3 * length => 0,
+            Timestamps::Rounded(step) => {
                 let whole_packets = (late + length / 2) / length.max(1) * length;
                 if (whole_packets - late).abs() <= 2 * step { whole_packets } else { late }
             }
-            Stamps::Loose if !was_lost && late < self.sample_rate / 10 => 0,
-            Stamps::Loose => late,
+            Timestamps::Loose if !was_lost && late < self.sample_rate / 10 => 0,
+            Timestamps::Loose => late,
         };
         if !(-self.sample_rate..=MAX_GAP_SECONDS * self.sample_rate).contains(&gap) {
             (self.origin, gap) = (self.origin.map(|origin| origin + gap), 0);
@@ -117,12 +122,12 @@ mod tests {
 
     #[test]
     fn stamps_in_milliseconds_still_give_the_delay_and_a_gap_to_the_sample() {
-        let mut timeline = Timeline::new(Stamps::Rounded(48), 48_000, None, None);
-        timeline.begin(-21 * 48);
-        assert!(timeline.place(-21 * 48, 1024).keep.is_empty());
-        assert_eq!(timeline.place(0, 1024), Placement { silence_before: 0, keep: 0..1024 });
-        assert_eq!(timeline.place(43 * 48, 1024), Placement { silence_before: 1024, keep: 0..1024 });
-        assert_eq!(timeline.place(1 << 40, 1024).silence_before, 0);
-        assert_eq!((timeline.heard, timeline.gaps), (4096, 2));
+        let mut gap_filler = GapFiller::new(Timestamps::Rounded(48), 48_000, None, None);
+        gap_filler.begin(-21 * 48);
+        assert!(gap_filler.place(-21 * 48, 1024).keep.is_empty());
+        assert_eq!(gap_filler.place(0, 1024), Placement { silence_before: 0, keep: 0..1024 });
+        assert_eq!(gap_filler.place(43 * 48, 1024), Placement { silence_before: 1024, keep: 0..1024 });
+        assert_eq!(gap_filler.place(1 << 40, 1024).silence_before, 0);
+        assert_eq!((gap_filler.heard, gap_filler.gaps), (4096, 2));
     }
 }
