@@ -2,6 +2,10 @@
 
 use biphase_dsp::time::{Position, Rate, UserBits};
 
+/// In samples. A recorder's input delays its code by a fraction of one, and this leaves a quarter for the
+/// error of the fit.
+const MAX_MOVE: f64 = 0.75;
+
 /// The time of a file's first sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
@@ -16,12 +20,16 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    /// Other tools round a stamp down to a frame, so the last sample of a frame gives way to the
-    /// first of the next.
+    /// The nearest sample to `start`. Other tools round a stamp down to a frame, so the last sample of a
+    /// frame gives way to the first of the next, if `start` is nearly at that or at the edge between them.
     pub fn new(start: Position, rate: Rate, sample_rate: u32, user_bits: Option<UserBits>) -> Stamp {
         let frame = |samples| Position::from_samples(samples, sample_rate).frames(rate);
-        let nearest = start.wrapped(rate).samples(sample_rate);
-        let samples = nearest + i64::from(frame(nearest + 1) > frame(nearest));
+        let (start, hertz) = (start.wrapped(rate), f64::from(sample_rate));
+        let nearest = start.samples(sample_rate);
+        let to_edge = (Position::from_frames(frame(nearest) + 1, rate) - start).seconds() * hertz;
+        let to_next = (nearest + 1) as f64 - start.seconds() * hertz;
+        let gives_way = frame(nearest + 1) > frame(nearest) && (to_next < MAX_MOVE || to_edge < 0.5);
+        let samples = nearest + i64::from(gives_way);
         let time_reference = if frame(samples) < rate.frames_per_day() { samples as u64 } else { 0 };
         Stamp { time_reference, sample_rate, rate, user_bits }
     }
