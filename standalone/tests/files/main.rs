@@ -3,6 +3,7 @@
 mod formats;
 mod read;
 mod recordings;
+mod released;
 mod riff;
 mod stamp;
 mod support;
