@@ -11,5 +11,5 @@ pub mod programs;
 pub mod servers;
 pub mod signal;
 pub mod timeline;
-mod unpacked;
+pub mod unpacked;
 pub mod vst3;

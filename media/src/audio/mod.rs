@@ -11,8 +11,10 @@ mod mpeg;
 mod ogg;
 mod open;
 mod plain;
+mod seek;
 mod source;
 mod wave;
 
 pub use self::open::open;
+pub use self::seek::open_at;
 pub use self::source::{Info, Sink, Source};

@@ -9,7 +9,7 @@ use std::io::{Read, Seek, SeekFrom};
 use anyhow::Result;
 
 use super::interleaved::Interleaved;
-use super::source::{Info, Sink, Source, cut_off};
+use super::source::{Info, Sink, Source, cut_off, samples_in};
 use crate::mp4::Track;
 
 pub struct MovieSource {
@@ -34,8 +34,7 @@ pub fn open(file: File, tracks: Vec<Track>) -> Result<Option<MovieSource>> {
     for track in tracks {
         let Some((pcm, edit)) = track.pcm.zip(track.edit) else { return Ok(None) };
         let (format, block) = (pcm.format, pcm.format.block_size() as u64);
-        let bytes =
-            |seconds: f64| ((seconds * f64::from(format.sample_rate)).round() as u64).saturating_mul(block);
+        let bytes = |seconds: f64| samples_in(seconds, format.sample_rate).saturating_mul(block);
         let (mut skip, mut left) = (bytes(edit.skip), edit.length.map_or(u64::MAX, bytes));
         let shown = pcm.extents.into_iter().filter_map(|(offset, size)| {
             let skipped = skip.min(size);
@@ -81,6 +80,23 @@ impl Source for MovieSource {
                 track.extents.clear();
                 self.warnings = vec![cut_off(track.seconds, track.length)];
             }
+        }
+        Ok(true)
+    }
+
+    fn jump(&mut self, seconds: f64) -> Result<bool> {
+        for track in &mut self.tracks {
+            let format = track.samples.format;
+            let mut bytes =
+                samples_in(seconds, format.sample_rate).saturating_mul(format.block_size() as u64);
+            while let Some((offset, size)) = track.extents.pop_front() {
+                if bytes < size {
+                    track.extents.push_front((offset.saturating_add(bytes), size - bytes));
+                    break;
+                }
+                bytes -= size;
+            }
+            track.seconds = seconds.clamp(0.0, track.length);
         }
         Ok(true)
     }

@@ -6,7 +6,7 @@ use std::io::{Read, Seek, SeekFrom, Take};
 use anyhow::Result;
 
 use super::interleaved::Interleaved;
-use super::source::{Info, Sink, Source, cut_off};
+use super::source::{Info, Sink, Source, cut_off, samples_in};
 use crate::wav::{Chunk, Format};
 
 pub struct PcmSource {
@@ -39,6 +39,15 @@ impl Source for PcmSource {
 
     fn read(&mut self, sink: &mut dyn Sink) -> Result<bool> {
         Ok(self.samples.read(&mut self.audio, sink)? > 0)
+    }
+
+    fn jump(&mut self, seconds: f64) -> Result<bool> {
+        let format = self.samples.format;
+        let bytes = samples_in(seconds, format.sample_rate).saturating_mul(format.block_size() as u64);
+        let bytes = bytes.min(self.data.size);
+        self.audio.get_mut().seek(SeekFrom::Start(self.data.offset + bytes))?;
+        self.audio.set_limit(self.data.size - bytes);
+        Ok(true)
     }
 
     fn progress(&self) -> f64 {

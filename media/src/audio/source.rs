@@ -56,10 +56,19 @@ pub trait Source {
     fn info(&self) -> &Info;
     /// Passes on a short stretch of audio. Returns false at the end.
     fn read(&mut self, sink: &mut dyn Sink) -> Result<bool>;
+    /// Before the first read, moves `seconds` on without decoding. Returns false if the format has no way to.
+    fn jump(&mut self, _seconds: f64) -> Result<bool> {
+        Ok(false)
+    }
     /// The share of the file that has been read.
     fn progress(&self) -> f64;
     /// What was wrong with the file, once it has been read.
     fn warnings(&self) -> Vec<String>;
+}
+
+/// The nearest whole number of samples, and none for a time before the start.
+pub fn samples_in(seconds: f64, sample_rate: u32) -> u64 {
+    (seconds * f64::from(sample_rate)).round() as u64
 }
 
 /// A container and a codec, from the names that symphonia or ffmpeg have for them.
