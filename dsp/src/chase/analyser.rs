@@ -1,3 +1,4 @@
+use super::lock::scaled;
 use super::{Fault, FaultKind};
 use crate::ltc::{Direction, Frame};
 use crate::time::Rate;
@@ -43,6 +44,14 @@ impl Analyser {
             is_low: false,
             is_clipped: false,
         }
+    }
+
+    /// Counts samples at `sample_rate` from now on.
+    pub(crate) fn resample(&mut self, sample_rate: u32) {
+        let ratio = f64::from(sample_rate.max(1)) / self.sample_rate;
+        self.last = self.last.map(|frame| scaled(frame, ratio));
+        self.user_bits_changed_at = self.user_bits_changed_at.max(-1e30) * ratio;
+        self.sample_rate = f64::from(sample_rate.max(1));
     }
 
     /// Says that the audio has reached `sample`, so that code which has stopped is reported.

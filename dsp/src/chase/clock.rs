@@ -1,7 +1,8 @@
 use std::time::Duration;
 
-use super::Course;
-use super::lock::{Lock, Precision};
+use super::Trajectory;
+use super::lock::{Lock, Precision, scaled};
+use super::tachometer::Tachometer;
 use crate::ltc::Frame;
 use crate::time::{Label, Position, Rate};
 
@@ -9,6 +10,8 @@ use crate::time::{Label, Position, Rate};
 const OVERDUE_FRAMES: f64 = 2.25;
 /// Code that is further from the clock than this many frames has jumped.
 const JUMP_FRAMES: f64 = 0.5;
+/// A label this near the last is from the same source: a turn in a scrub loses a frame each way.
+const NEAR_FRAMES: i64 = 2;
 /// A source that rounds its edges to whole samples wanders by one, and may have a coarser clock.
 const LTC_TOLERANCE: f64 = 45e-6;
 const MIDI_PRECISION: Precision = Precision { tolerance: 5e-3, jitter: 1e-3 };
@@ -54,8 +57,8 @@ pub struct Reading {
 
 /// Follows frames from a reader, and gives the position at any sample.
 ///
-/// One frame never moves it: a jump takes two that follow each other. No method allocates, locks or
-/// panics.
+/// One frame never moves it: a jump takes two that follow each other. It freewheels only out of code
+/// that kept its speed. No method allocates, locks or panics.
 #[derive(Clone, Debug)]
 pub struct Clock {
     sample_rate: f64,
@@ -63,7 +66,12 @@ pub struct Clock {
     freewheel: f64,
     wanted_rate: Option<Rate>,
     last: Option<Frame>,
+    /// The last frame that another bore out, which is held when the code has stopped.
+    held: Option<Frame>,
     lock: Option<Lock>,
+    tachometer: Tachometer,
+    /// Samples by which frames reach the clock later than they could.
+    delay: f64,
     /// Frames in a row that did not fit the lock, and that had the label of the one before.
     misfits: u32,
     repeats: u32,
@@ -83,7 +91,10 @@ impl Clock {
             freewheel: Self::DEFAULT_FREEWHEEL.as_secs_f64(),
             wanted_rate: None,
             last: None,
+            held: None,
             lock: None,
+            tachometer: Tachometer::default(),
+            delay: 0.0,
             misfits: 0,
             repeats: 0,
             runs: 0,
@@ -105,24 +116,43 @@ impl Clock {
         self.freewheel = freewheel.as_secs_f64();
     }
 
+    /// Allows for frames that are handed over `samples` late, so that they do not seem overdue.
+    pub(crate) fn set_delay(&mut self, samples: f64) {
+        self.delay = samples;
+    }
+
+    /// Counts samples at `sample_rate` from now on.
+    pub(crate) fn resample(&mut self, sample_rate: u32) {
+        let sample_rate = f64::from(sample_rate.max(1));
+        let ratio = sample_rate / std::mem::replace(&mut self.sample_rate, sample_rate);
+        [self.last, self.held] = [self.last, self.held].map(|frame| Some(scaled(frame?, ratio)));
+        self.lock.iter_mut().for_each(|lock| lock.resample(sample_rate));
+        self.precision.tolerance = self.precision.tolerance.max(1.5 / sample_rate);
+    }
+
     /// Takes the next frame.
     pub fn observe(&mut self, frame: &Frame) {
         let previous = self.last.replace(*frame);
         let is_repeat =
             previous.is_some_and(|last| last.label == frame.label && frame.start < self.overdue(&last));
         self.repeats = if is_repeat { self.repeats.saturating_add(1) } else { 0 };
-        if self.is_paused() || self.course().is_some_and(|course| frame.end / self.sample_rate > course.until)
-        {
+        if self.is_paused() || self.trajectory().is_some_and(|it| frame.end / self.sample_rate > it.until) {
             self.lock = None;
         }
+        let fits = self.lock.as_ref().is_some_and(|lock| lock.fits(frame));
+        if fits || previous.is_some_and(|previous| is_near(frame, &previous)) {
+            self.held = Some(*frame);
+            self.tachometer.observe(frame, self.sample_rate);
+        }
         match &mut self.lock {
-            Some(lock) if lock.fits(frame) => {
+            Some(lock) if fits => {
                 self.misfits = 0;
                 lock.take(frame);
             }
             _ => {
                 self.misfits = self.misfits.saturating_add(1);
-                let is_borne_out = self.lock.is_none() || self.misfits > 1;
+                // Code whose speed is changing is not expected to fit.
+                let is_borne_out = self.lock.is_none() || self.misfits > 1 || !self.is_steady();
                 if is_borne_out && previous.is_some_and(|previous| frame.follows(&previous)) {
                     self.relock(frame);
                 }
@@ -132,7 +162,17 @@ impl Clock {
 
     /// Stops at `frame`, as when the source says that it has located there.
     pub(crate) fn park(&mut self, frame: &Frame) {
-        (self.last, self.lock, self.repeats) = (Some(*frame), None, 0);
+        (self.last, self.held, self.lock, self.repeats) = (Some(*frame), Some(*frame), None, 0);
+    }
+
+    /// Holds `frame` if no more code comes, as when the source says where it is.
+    pub(crate) fn hold(&mut self, frame: &Frame) {
+        self.held = Some(*frame);
+    }
+
+    /// The frame that is held when the code has stopped, unless none has been borne out.
+    pub(crate) fn held(&self) -> Option<&Frame> {
+        self.held.as_ref()
     }
 
     fn relock(&mut self, frame: &Frame) {
@@ -144,7 +184,7 @@ impl Clock {
             // Only once in a row: a step at every frame is a change of speed.
             Some(lock) if self.misfits == 2 && lock.keeps_pace(frame) => return lock.step_to(frame),
             Some(lock) => {
-                let expected = lock.course().position_at(frame.start / self.sample_rate);
+                let expected = lock.trajectory().position_at(frame.start / self.sample_rate);
                 position = expected + position.wrapping_sub(expected, frame.rate);
             }
             None => self.runs = self.runs.wrapping_add(1),
@@ -157,22 +197,33 @@ impl Clock {
         self.repeats >= 2
     }
 
+    fn is_steady(&self) -> bool {
+        self.tachometer.is_steady(self.precision.tolerance)
+    }
+
     /// The sample at which the frame after `frame` is overdue.
     fn overdue(&self, frame: &Frame) -> f64 {
-        frame.end + OVERDUE_FRAMES * (frame.end - frame.start)
+        frame.end + OVERDUE_FRAMES * (frame.end - frame.start) + self.delay
     }
 
     /// Where the code is going. Its times are the input's samples, in seconds.
-    pub(crate) fn course(&self) -> Option<Course> {
+    pub(crate) fn trajectory(&self) -> Option<Trajectory> {
         let lock = self.lock.as_ref()?;
-        Some(Course { until: self.overdue(&lock.frame) / self.sample_rate + self.freewheel, ..lock.course() })
+        let (overdue, trajectory) = (self.overdue(&lock.frame) / self.sample_rate, lock.trajectory());
+        if self.is_steady() {
+            return Some(Trajectory { overdue, until: overdue + self.freewheel, ..trajectory });
+        }
+        let frames_a_second = trajectory.speed.abs() * trajectory.rate.fps();
+        let rests =
+            self.tachometer.stopping_distance().map(|frames| trajectory.time + frames / frames_a_second);
+        Some(Trajectory { overdue, until: overdue, rests: rests.unwrap_or(f64::INFINITY), ..trajectory })
     }
 
     /// The same for the long run, with the seconds of code behind it, if the source is at play.
-    pub(crate) fn long_course(&self) -> Option<(Course, f64)> {
+    pub(crate) fn long_trajectory(&self) -> Option<(Trajectory, f64)> {
         let lock = self.lock.as_ref()?;
-        Some((lock.long_course(), lock.steady_seconds))
-            .filter(|(course, _)| (course.speed - 1.0).abs() < LARGEST_DRIFT)
+        Some((lock.long_trajectory(), lock.steady_seconds))
+            .filter(|(trajectory, _)| (trajectory.speed - 1.0).abs() < LARGEST_DRIFT)
     }
 
     /// The rate of the last frame.
@@ -189,29 +240,31 @@ impl Clock {
     pub(crate) fn reading_as_of(&self, sample: f64, read_to: f64) -> Reading {
         let Some(frame) = self.last else { return Reading::default() };
         let shown = |rate: Rate| self.wanted_rate.filter(|wanted| wanted.carrier() == rate).unwrap_or(rate);
-        let holds = |course: &Course| read_to / self.sample_rate < course.until;
-        if let Some((lock, course)) = self.lock.as_ref().zip(self.course().filter(holds)) {
-            let (rate, position) = (shown(course.rate), course.position_at(sample / self.sample_rate));
-            let drift = self.long_course().filter(|&(_, seconds)| seconds >= DRIFT_SECONDS);
+        let time = read_to / self.sample_rate;
+        let holds = |trajectory: &Trajectory| trajectory.holds(time, time);
+        if let Some((lock, trajectory)) = self.lock.as_ref().zip(self.trajectory().filter(holds)) {
+            let (rate, position) =
+                (shown(trajectory.rate), trajectory.position_at(sample / self.sample_rate));
+            let drift = self.long_trajectory().filter(|&(_, seconds)| seconds >= DRIFT_SECONDS);
             return Reading {
                 state: if read_to < self.overdue(&lock.frame) { State::Locked } else { State::Freewheel },
                 label: Some(position.label(rate)),
                 rate: Some(rate),
                 position: Some(position.wrapped(rate)),
-                speed: course.speed,
-                drift_ppm: drift.map(|(course, _)| (course.speed - 1.0) * 1e6),
+                speed: trajectory.speed,
+                drift_ppm: drift.map(|(trajectory, _)| (trajectory.speed - 1.0) * 1e6),
                 frame: Some(lock.frame),
             };
         }
 
+        let (state, frame) = match read_to < self.overdue(&frame) {
+            true if self.is_paused() => (State::Locked, frame),
+            true => (State::Locking, frame),
+            false => (State::NoSignal, self.held.unwrap_or(frame)),
+        };
         let rate = shown(frame.rate);
         let label =
             if rate == frame.rate { frame.label } else { frame.label.position(frame.rate).label(rate) };
-        let state = match read_to < self.overdue(&frame) {
-            true if self.is_paused() => State::Locked,
-            true => State::Locking,
-            false => State::NoSignal,
-        };
         let position = (state == State::Locked).then(|| label.position(rate));
         Reading {
             state,
@@ -222,4 +275,9 @@ impl Clock {
             ..Reading::default()
         }
     }
+}
+
+fn is_near(frame: &Frame, other: &Frame) -> bool {
+    let [here, there] = [frame, other].map(|it| it.label.position(frame.rate));
+    here.wrapping_sub(there, frame.rate).frames(frame.rate).abs() <= NEAR_FRAMES
 }

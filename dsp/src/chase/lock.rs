@@ -1,6 +1,6 @@
 //! One unbroken run of code, and the lines that are fitted through it.
 
-use super::Course;
+use super::Trajectory;
 use crate::line::Line;
 use crate::ltc::Frame;
 use crate::time::{Position, Rate};
@@ -26,7 +26,7 @@ pub(super) struct Precision {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lock {
     /// A first guess. The lines hold the difference from it, which stays small and so exact.
-    guess: Course,
+    guess: Trajectory,
     phase: Line,
     drift: Line,
     precision: Precision,
@@ -44,16 +44,9 @@ impl Lock {
         // Jittery input is taken to run at play speed until enough of it says otherwise.
         let is_at_play = (frame.speed - 1.0).abs() < 3.0 * precision.jitter * frame.rate.fps();
         let stiffness = if is_at_play { (precision.jitter / 0.002).powi(2) } else { 0.0 };
-        let guess = Course {
-            time: frame.start / sample_rate,
-            position,
-            speed: if is_at_play { 1.0 } else { frame.speed } * frame.direction.sign() as f64,
-            until: f64::INFINITY,
-            rate: frame.rate,
-            user_bits: frame.user_bits(),
-            flags: frame.word.flags(frame.rate),
-            run,
-        };
+        let speed = if is_at_play { 1.0 } else { frame.speed } * frame.direction.sign() as f64;
+        let guess =
+            Trajectory { run, ..Trajectory::endless(frame.start / sample_rate, position, speed, frame.rate) };
         let mut lock = Lock {
             guess,
             phase: Line::new(PHASE_MEMORY, stiffness),
@@ -83,7 +76,7 @@ impl Lock {
 
     /// Whether `frame` is from this source at this speed, whatever its phase.
     pub fn keeps_pace(&self, frame: &Frame) -> bool {
-        let change = frame.speed / self.course().speed.abs() - 1.0;
+        let change = frame.speed / self.trajectory().speed.abs() - 1.0;
         self.is_like(frame) && change.abs() < SAME_SPEED.max(3.0 * self.precision.jitter * frame.rate.fps())
     }
 
@@ -111,23 +104,29 @@ impl Lock {
         self.take(frame);
     }
 
-    /// The course that follows the source closely.
-    pub fn course(&self) -> Course {
-        self.course_along(&self.phase)
+    /// Counts samples at `sample_rate` from now on.
+    pub fn resample(&mut self, sample_rate: f64) {
+        self.frame = scaled(self.frame, sample_rate / self.sample_rate);
+        self.sample_rate = sample_rate;
     }
 
-    /// The course that will hold longest.
-    pub fn long_course(&self) -> Course {
-        self.course_along(&self.drift)
+    /// The trajectory that follows the source closely.
+    pub fn trajectory(&self) -> Trajectory {
+        self.trajectory_along(&self.phase)
+    }
+
+    /// The trajectory that will hold longest.
+    pub fn long_trajectory(&self) -> Trajectory {
+        self.trajectory_along(&self.drift)
     }
 
     pub fn rate(&self) -> Rate {
         self.guess.rate
     }
 
-    fn course_along(&self, line: &Line) -> Course {
+    fn trajectory_along(&self, line: &Line) -> Trajectory {
         let time = self.frame.end / self.sample_rate;
-        Course {
+        Trajectory {
             time,
             position: self.guess.position_at(time) + Position::from_seconds(line.at(time)),
             speed: self.guess.speed + line.slope(),
@@ -147,4 +146,9 @@ impl Lock {
             (time, position.wrapping_sub(self.guess.position_at(time), rate).seconds())
         })
     }
+}
+
+/// `frame` on a count of samples that runs `ratio` times as fast.
+pub(super) fn scaled(frame: Frame, ratio: f64) -> Frame {
+    Frame { start: frame.start * ratio, end: frame.end * ratio, ..frame }
 }

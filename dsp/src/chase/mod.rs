@@ -19,11 +19,12 @@
 
 mod analyser;
 mod clock;
-mod course;
 mod fault;
 mod lock;
+mod tachometer;
+mod trajectory;
 
 pub use analyser::Analyser;
 pub use clock::{Clock, Reading, State};
-pub(crate) use course::Course;
 pub use fault::{Fault, FaultKind};
+pub(crate) use trajectory::Trajectory;

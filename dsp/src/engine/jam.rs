@@ -1,7 +1,7 @@
 //! Takes time, rate, user bits and drift from the incoming code once, and keeps them.
 
 use super::timebase::Timebase;
-use crate::chase::{Clock, Course, Reading, State};
+use crate::chase::{Clock, Reading, State, Trajectory};
 use crate::time::Position;
 
 /// The drift is measured for this many seconds, if the code that was jammed to lasts so long.
@@ -12,7 +12,7 @@ const LEAST_SECONDS: f64 = 1.1;
 /// A jam as it stands on the streams' clock, which can carry it over to a new engine.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Jammed {
-    pub(super) course: Course,
+    pub(super) trajectory: Trajectory,
     /// When it was last taken from the code.
     taken_at: f64,
 }
@@ -33,11 +33,20 @@ pub struct JamStatus {
     pub jammed: Jammed,
 }
 
+impl Jammed {
+    /// The same jam for a clock that shows `seconds` more than its own at the same instant.
+    pub fn on_clock_ahead_by(mut self, seconds: f64) -> Jammed {
+        self.trajectory.time += seconds;
+        self.taken_at += seconds;
+        self
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 enum Held {
     /// On the input's sample clock, which the drift was measured by.
-    Here { course: Course, measuring: bool },
-    /// From an earlier engine, whose sample clock is gone.
+    Here { trajectory: Trajectory, measuring: bool },
+    /// From an earlier stream, whose sample clock is gone.
     Carried(Jammed),
 }
 
@@ -60,22 +69,28 @@ impl Jam {
 
     pub fn resume(&mut self, jammed: Jammed) {
         (self.held, self.armed) = (Some(Held::Carried(jammed)), false);
-        self.jams = jammed.course.run;
+        self.jams = jammed.trajectory.run;
+    }
+
+    /// Moves the jam to the streams' clock, because the sample clock of `timebase` is going.
+    pub fn carry(&mut self, timebase: &Timebase) {
+        self.held = self.jammed(timebase).map(Held::Carried);
     }
 
     /// Looks at the clock, which has just taken a frame.
     pub fn observe(&mut self, clock: &Clock) {
-        let heard = clock.long_course().filter(|&(_, seconds)| seconds >= LEAST_SECONDS);
+        let heard = clock.long_trajectory().filter(|&(_, seconds)| seconds >= LEAST_SECONDS);
         match (&mut self.held, heard) {
-            (_, Some((course, seconds))) if self.armed => {
+            (_, Some((trajectory, seconds))) if self.armed => {
                 (self.armed, self.jams) = (false, self.jams.wrapping_add(1));
-                self.held = Some(Held::Here { course, measuring: seconds < MEASURING_SECONDS });
+                self.held = Some(Held::Here { trajectory, measuring: seconds < MEASURING_SECONDS });
             }
-            (Some(Held::Here { course, measuring: measuring @ true }), heard) => {
-                let same_code = heard.filter(|(heard, _)| heard.run == course.run);
+            (Some(Held::Here { trajectory, measuring: measuring @ true }), heard) => {
+                let same_code = heard.filter(|(heard, _)| heard.run == trajectory.run);
                 *measuring = same_code.is_some_and(|(_, seconds)| seconds < MEASURING_SECONDS);
                 if let Some((heard, _)) = same_code {
-                    *course = Course { user_bits: course.user_bits, flags: course.flags, ..heard };
+                    *trajectory =
+                        Trajectory { user_bits: trajectory.user_bits, flags: trajectory.flags, ..heard };
                 }
             }
             _ => {}
@@ -85,9 +100,12 @@ impl Jam {
     pub fn jammed(&self, timebase: &Timebase) -> Option<Jammed> {
         self.held.map(|held| match held {
             Held::Carried(jammed) => jammed,
-            Held::Here { course, .. } => {
-                let course = Course { run: self.jams, ..course };
-                Jammed { course: timebase.on_clock(course), taken_at: timebase.clock_time(course.time) }
+            Held::Here { trajectory, .. } => {
+                let trajectory = Trajectory { run: self.jams, ..trajectory };
+                Jammed {
+                    trajectory: timebase.on_clock(trajectory),
+                    taken_at: timebase.clock_time(trajectory.time),
+                }
             }
         })
     }
@@ -99,8 +117,9 @@ impl Jam {
         Some(JamStatus {
             measuring: code.is_some() && matches!(self.held, Some(Held::Here { measuring: true, .. })),
             age_seconds: (now - jammed.taken_at).max(0.0),
-            error: code.map(|code| jammed.course.position_at(now).wrapping_sub(code, jammed.course.rate)),
-            drift_ppm: (jammed.course.speed * timebase.pace() - 1.0) * 1e6,
+            error: code
+                .map(|code| jammed.trajectory.position_at(now).wrapping_sub(code, jammed.trajectory.rate)),
+            drift_ppm: (jammed.trajectory.speed * timebase.pace() - 1.0) * 1e6,
             jammed,
         })
     }

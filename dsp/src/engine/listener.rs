@@ -1,15 +1,14 @@
 use std::time::Duration;
 
-use super::bridge::Intake;
-use super::hearing::Hearing;
+use super::chase_state::ChaseState;
+use super::fifo::Intake;
+use super::message::REPORTS_PER_SECOND;
 use super::ring::Inbox;
 use super::scope::Scope;
-use super::{
-    Command, InputStatus, Layout, METERED_CHANNELS, REPORTS_PER_SECOND, Report, Settings, Source, Tap, tap,
-};
-use crate::chase::{Fault, FaultKind};
+use super::{Command, InputStatus, Jammed, Layout, METERED_CHANNELS, Report, Settings, Source, Tap, tap};
+use crate::chase::{Fault, FaultKind, Trajectory};
 use crate::ltc::{Frame, Scanner};
-use crate::mtc::{Decoder, Received};
+use crate::mtc::Message;
 
 /// Frames that can wait while it is in doubt whether the audio before them was lost.
 const WAITING_FRAMES: usize = 64;
@@ -18,17 +17,16 @@ const CODE_SECONDS: f64 = 0.5;
 
 /// The half of the engine that reads. It belongs to the input's audio thread.
 ///
-/// No method but [`tap`](Self::tap) allocates, locks, blocks or panics.
+/// No method but [`tap`](Self::tap) and [`reopen`](Self::reopen) allocates, locks, blocks or panics.
 pub struct Listener {
     sample_rate: f64,
     scanner: Scanner,
-    midi: Decoder,
-    hearing: Hearing,
+    chase: ChaseState,
     scope: Scope,
     intake: Intake,
-    passes: bool,
     inputs: usize,
     commands: Inbox<Command>,
+    from_sender: Inbox<Option<Trajectory>>,
     waiting: Vec<Frame>,
     elapsed: u64,
     /// Samples up to here are known to be in their right place in time.
@@ -43,20 +41,19 @@ impl Listener {
     pub(super) fn new(
         layout: Layout,
         settings: Settings,
-        commands: Inbox<Command>,
-        hearing: Hearing,
+        (commands, from_sender): (Inbox<Command>, Inbox<Option<Trajectory>>),
+        chase: ChaseState,
         intake: Intake,
     ) -> Listener {
         let mut listener = Listener {
             sample_rate: f64::from(layout.input_rate.max(1)),
             scanner: Scanner::new(layout.input_rate, layout.inputs),
-            midi: Decoder::new(layout.input_rate),
-            hearing,
+            chase,
             scope: Scope::new(layout.input_rate),
             intake,
-            passes: false,
             inputs: layout.inputs,
             commands,
+            from_sender,
             waiting: Vec::with_capacity(WAITING_FRAMES),
             elapsed: 0,
             settled: 0,
@@ -68,12 +65,48 @@ impl Listener {
         listener
     }
 
+    /// Prepares for a new input stream on the same streams' clock, while the sender runs on.
+    ///
+    /// The chase clock and the jam go on, and any tap ends. This allocates, so call it between streams.
+    pub fn reopen(&mut self, layout: Layout) {
+        self.chase.reopen(self.elapsed, layout.input_rate);
+        self.intake.reopen(layout);
+        (self.scanner, self.scope) =
+            (Scanner::new(layout.input_rate, layout.inputs), Scope::new(layout.input_rate));
+        self.scanner.select(self.chase.settings().input);
+        (self.sample_rate, self.inputs) = (f64::from(layout.input_rate.max(1)), layout.inputs);
+        (self.elapsed, self.settled, self.next_report) = (0, 0, 0);
+        self.waiting.clear();
+    }
+
+    /// Says that the streams' clock has been set, so that a step in the next block's time is no lost audio.
+    pub fn note_clock_step(&mut self) {
+        self.chase.timebase.allow_step();
+    }
+
+    /// The jam, if one has been taken.
+    pub fn jammed(&self) -> Option<Jammed> {
+        self.chase.jam.jammed(&self.chase.timebase)
+    }
+
+    /// Does as [`Command::Resume`], for a wrapper that learns of the time on the audio thread.
+    pub fn resume(&mut self, jammed: Jammed) {
+        self.chase.jam.resume(jammed);
+        self.has_news = true;
+    }
+
+    /// Does as [`Command::Midi`], for a wrapper that receives MIDI on the audio thread.
+    pub fn receive(&mut self, message: Message, at: Duration) {
+        // A stream that has not begun has no time to place it by.
+        if self.elapsed > 0 {
+            self.has_news |= self.chase.receive(message, at.as_secs_f64(), self.elapsed);
+        }
+    }
+
     /// Replaces the settings, for a wrapper that learns of them on the audio thread.
     pub fn apply(&mut self, settings: &Settings) {
         self.scanner.select(settings.input);
-        self.passes = settings.pass_programme;
-        self.midi.hint = settings.rate;
-        self.hearing.apply(settings);
+        self.chase.apply(settings);
         self.has_news = true;
     }
 
@@ -81,8 +114,8 @@ impl Listener {
     ///
     /// This allocates, so call it before the listener goes to its audio thread.
     pub fn tap(&mut self, seconds: usize) -> Tap {
-        let (spout, tap) = tap::new(self.sample_rate as usize, self.inputs, seconds);
-        self.hearing.spout = Some(spout);
+        let (writer, tap) = tap::new(self.sample_rate as usize, self.inputs, seconds);
+        self.chase.tap = Some(writer);
         tap
     }
 
@@ -96,11 +129,14 @@ impl Listener {
         }
         self.obey();
         if at.is_some() {
-            self.intake.push(channels, length, self.passes);
+            self.intake.push(channels, length, self.chase.settings().pass_programme);
         }
-        self.hearing.pour(channels, length, self.elapsed, self.settled);
+        while let Some(generated) = self.from_sender.pop() {
+            self.chase.generated = generated;
+        }
+        self.chase.write_tap(channels, length, (self.elapsed, self.settled), at);
         if std::mem::take(&mut self.has_news) {
-            self.hearing.tell_sender(if at.is_some() { 0 } else { self.elapsed }, self.channel());
+            self.chase.tell_sender(if at.is_some() { 0 } else { self.elapsed }, self.settled, self.channel());
         }
         for (peak, channel) in self.peaks.iter_mut().zip(channels) {
             *peak = peak.max(largest(channel.as_ref().get(..length).unwrap_or_default()));
@@ -109,19 +145,19 @@ impl Listener {
         let loudest = || (0..METERED_CHANNELS).rev().max_by(|&a, &b| self.peaks[a].total_cmp(&self.peaks[b]));
         let watched = || self.scanner.channel().or_else(loudest).unwrap_or(0);
         if let Some(trace) = self.scope.watch(channels, length, watched) {
-            self.hearing.reports.push(Report::Scope(trace));
+            self.chase.reports.push(Report::Scope(trace));
         }
 
-        let (in_doubt, hearing) = (self.hearing.timebase.is_in_doubt(), &mut self.hearing);
+        let (in_doubt, chase) = (self.chase.timebase.is_in_doubt(), &mut self.chase);
         self.scanner.read(channels, length, |frame, known_at, channel| {
-            if hearing.source() != Source::Ltc {
+            if chase.settings().source != Source::Ltc {
                 // The readers keep running, so that they count the same samples as everything else.
             } else if in_doubt {
                 self.waiting.extend((self.waiting.len() < WAITING_FRAMES).then_some(frame));
             } else {
-                let lost = hearing.timebase.lost;
-                hearing.observe(&delayed(frame, lost), known_at as f64 + lost);
-                hearing.tell_sender(if at.is_some() { 0 } else { known_at }, Some(channel));
+                let lost = chase.timebase.lost;
+                chase.observe(&delayed(frame, lost), known_at as f64 + lost);
+                chase.tell_sender(if at.is_some() { 0 } else { known_at }, self.settled, Some(channel));
             }
         });
         self.elapsed += length as u64;
@@ -135,24 +171,24 @@ impl Listener {
     }
 
     fn channel(&self) -> Option<usize> {
-        self.scanner.channel().filter(|_| self.hearing.source() == Source::Ltc)
+        self.scanner.channel().filter(|_| self.chase.settings().source == Source::Ltc)
     }
 
     fn keep_time(&mut self, at: Duration) {
-        let lost_before = self.hearing.timebase.lost;
-        if let Some(seconds) = self.hearing.timebase.observe(self.elapsed, at.as_secs_f64()) {
+        let lost_before = self.chase.timebase.lost;
+        if let Some(seconds) = self.chase.timebase.observe(self.elapsed, at.as_secs_f64()) {
             let sample = self.settled as f64 + lost_before;
             let (kind, label) =
-                (FaultKind::Overrun { output: false, seconds }, self.hearing.clock.reading(sample).label);
-            self.hearing
+                (FaultKind::Overrun { output: false, seconds }, self.chase.clock.reading(sample).label);
+            self.chase
                 .reports
                 .push(Report::Fault { fault: Fault { kind, label, sample }, age: Duration::ZERO });
         }
-        if !self.hearing.timebase.is_in_doubt() {
-            let lost = self.hearing.timebase.lost;
+        if !self.chase.timebase.is_in_doubt() {
+            let lost = self.chase.timebase.lost;
             for frame in self.waiting.drain(..) {
                 let is_before = frame.start < self.settled as f64;
-                self.hearing.observe(
+                self.chase.observe(
                     &delayed(frame, if is_before { lost_before } else { lost }),
                     self.elapsed as f64 + lost,
                 );
@@ -165,18 +201,9 @@ impl Listener {
         while let Some(command) = self.commands.pop() {
             match command {
                 Command::Apply(settings) => self.apply(&settings),
-                Command::Jam => self.hearing.jam_again(),
-                Command::Resume(jammed) => self.hearing.jam.resume(jammed),
-                Command::Midi { message, at } if self.hearing.source() == Source::Mtc => {
-                    let sample = self.hearing.timebase.own_time_at(at.as_secs_f64()) * self.sample_rate;
-                    self.midi.receive(message, sample, |news| {
-                        self.has_news = true;
-                        match news {
-                            Received::Frame(frame) => self.hearing.observe(&frame, sample),
-                            Received::Locate(frame) => self.hearing.clock.park(&frame),
-                        }
-                    });
-                }
+                Command::Jam => self.chase.jam_again(),
+                Command::Resume(jammed) => self.resume(jammed),
+                Command::Midi { message, at } => self.receive(message, at),
                 _ => {}
             }
         }
@@ -193,28 +220,28 @@ impl Listener {
         };
         let code_channels =
             (0..METERED_CHANNELS.min(self.inputs)).filter(has_code).fold(0, |bits, at| bits | 1 << at);
-        let hearing = &mut self.hearing;
-        let own = hearing.timebase.own_time(self.elapsed);
+        let chase = &mut self.chase;
+        let own = chase.timebase.own_time(self.elapsed);
         // Frames that are waiting are not overdue.
         let reading =
-            hearing.clock.reading_as_of(own * self.sample_rate, self.settled as f64 + hearing.timebase.lost);
-        hearing.advance(self.settled as f64 + hearing.timebase.lost);
+            chase.clock.reading_as_of(own * self.sample_rate, self.settled as f64 + chase.timebase.lost);
+        chase.advance(self.settled as f64 + chase.timebase.lost);
         if is_timed {
-            // The two clocks drift, so a course that is not told again goes slowly wrong.
-            hearing.tell_sender(0, channel);
+            // The two clocks drift, so a trajectory that is not told again goes slowly wrong.
+            chase.tell_sender(0, self.settled, channel);
         }
         let status = InputStatus {
             reading,
             sample: self.elapsed,
-            at: Duration::try_from_secs_f64(hearing.timebase.clock_time(own)).ok().filter(|_| is_timed),
-            jam: hearing.jam.status(&hearing.timebase, own, &reading),
-            stumbles: hearing.timebase.stumbles,
+            at: Duration::try_from_secs_f64(chase.timebase.clock_time(own)).ok().filter(|_| is_timed),
+            jam: chase.jam.status(&chase.timebase, own, &reading),
+            stumbles: chase.timebase.stumbles,
             channel,
             code_channels,
             peaks: std::mem::replace(&mut self.peaks, [0.0; METERED_CHANNELS]),
-            dropped_reports: hearing.reports.dropped(),
+            dropped_reports: chase.reports.dropped(),
         };
-        hearing.reports.push(Report::Input(status));
+        chase.reports.push(Report::Input(status));
     }
 }
 

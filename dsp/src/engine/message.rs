@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
-use super::{JamStatus, Jammed, Settings, Stumbles, Trace};
-use crate::chase::{Course, Fault, Reading};
+use super::{JamStatus, Jammed, Motion, Settings, Stumbles, Trace};
+use crate::chase::{Fault, Reading, Trajectory};
 use crate::ltc::Flags;
 use crate::mtc::Message;
-use crate::time::{Label, Position, Rate, UserBits};
+use crate::time::{Position, Rate, UserBits};
 
 /// Input channels that have a meter.
 pub const METERED_CHANNELS: usize = 64;
+/// Statuses that each half reports in a second.
+pub(super) const REPORTS_PER_SECOND: u32 = 100;
 
 /// An order from the [`Remote`](super::Remote).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,21 +68,6 @@ pub enum Report {
     },
 }
 
-/// Time code for a carrier other than audio. See [`Sender::signals`](super::Sender::signals).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Signal {
-    /// MIDI Time Code to send.
-    Midi(Message),
-    /// A frame begins. At shuttle speed only some are given.
-    Frame {
-        /// Its label.
-        label: Label,
-        /// Its rate, which is never one of frame pairs.
-        rate: Rate,
-    },
-}
-
 /// What the [`Listener`](super::Listener) hears.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -111,6 +98,8 @@ pub struct InputStatus {
 pub struct OutputStatus {
     /// Whether the output's time is running, which is all that MIDI Time Code needs.
     pub running: bool,
+    /// How that time stands.
+    pub motion: Motion,
     /// Whether LTC is going out.
     pub sending: bool,
     /// Where the code is, or where it stopped.
@@ -129,14 +118,18 @@ pub struct OutputStatus {
     pub dropped_reports: u64,
 }
 
-/// What the listening half tells the sending half.
+/// What the listening half tells the sending half. Times are on the streams' clock.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Heard {
+pub(super) struct Estimate {
     /// The sample from which this holds, where both halves count the same samples. Otherwise 0.
     pub from: u64,
+    /// How far the input has been read.
+    pub read_to: f64,
     pub channel: Option<usize>,
     pub rate: Option<Rate>,
-    /// Where the incoming code and the jam are going, on the streams' clock.
-    pub chased: Option<Course>,
-    pub jammed: Option<Course>,
+    /// Where the incoming code and the jam are going.
+    pub chased: Option<Trajectory>,
+    pub jammed: Option<Trajectory>,
+    /// The frame that the display holds once `chased` has ended.
+    pub held: Option<Trajectory>,
 }

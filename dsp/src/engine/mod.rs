@@ -21,51 +21,35 @@
 //! assert!(remote.reports().any(locked));
 //! ```
 
-mod bridge;
-mod follower;
-mod hearing;
+mod assembly;
+mod chase_state;
+mod fifo;
 mod jam;
 mod listener;
 mod message;
-mod outputs;
+mod mixer;
 mod playhead;
 mod remote;
 mod ring;
 mod router;
 mod scope;
 mod sender;
+mod servo;
 mod settings;
+mod signaller;
+mod span;
 mod tap;
 mod timebase;
 
+pub use assembly::new;
 pub use jam::{JamStatus, Jammed};
 pub use listener::Listener;
-pub use message::{Command, InputStatus, METERED_CHANNELS, OutputStatus, Report, Signal};
+pub use message::{Command, InputStatus, METERED_CHANNELS, OutputStatus, Report};
 pub use remote::Remote;
 pub use scope::Trace;
-pub use sender::{Sender, Timing};
+pub use sender::Sender;
 pub use settings::{Layout, Mode, Settings, Source};
+pub use signaller::{Signal, Signaller};
+pub use span::{Motion, Span};
 pub use tap::{Tap, Tapped};
-pub use timebase::Stumbles;
-
-/// Statuses that each half reports in a second.
-const REPORTS_PER_SECOND: u32 = 100;
-const COMMAND_CAPACITY: usize = 128;
-const REPORT_CAPACITY: usize = 256;
-
-/// Builds an engine. All that it will ever allocate is allocated here.
-pub fn new(layout: Layout, settings: Settings) -> (Listener, Sender, Remote) {
-    let (to_listener, listener_commands) = ring::new(COMMAND_CAPACITY);
-    let (to_sender, sender_commands) = ring::new(COMMAND_CAPACITY);
-    let (listener_reports, from_listener) = ring::new(REPORT_CAPACITY);
-    let (sender_reports, from_sender) = ring::new(REPORT_CAPACITY);
-    let (heard_out, heard_in) = ring::new(REPORT_CAPACITY);
-    let (intake, outlet) = bridge::new(layout);
-    let outputs = outputs::Outputs::new(layout, outlet);
-    let hearing = hearing::Hearing::new(layout.input_rate, listener_reports, heard_out);
-    (
-        Listener::new(layout, settings, listener_commands, hearing, intake),
-        Sender::new(layout, settings, sender_commands, sender_reports, heard_in, outputs),
-        Remote { to_listener, to_sender, from_listener, from_sender },
-    )
-}
+pub use timebase::{Stumbles, Timing};

@@ -2,37 +2,61 @@
 
 use std::time::Duration;
 
-use super::follower::Follower;
-use super::message::Heard;
-use super::timebase::Timebase;
-use super::{Command, Mode, Settings, Timing};
-use crate::chase::Course;
+use super::message::Estimate;
+use super::servo::Servo;
+use super::{Command, Mode, Motion, Settings, Timing};
+use crate::chase::Trajectory;
 use crate::ltc::{Flags, Generator};
 use crate::time::{Position, Rate, UserBits};
 
 const DEFAULT_RATE: Rate = Rate::Fps25;
+/// A cut that lands within this many frames of where the time would have been is no locate.
+const LOCATE_FRAMES: f64 = 0.5;
 
 /// What the user has started, where there is no host.
 #[derive(Clone, Copy, Debug)]
-enum Started {
-    No,
-    Pending { position: Position, at: Option<Duration> },
+enum Transport {
+    Stopped,
+    Starting {
+        position: Position,
+        at: Option<Duration>,
+    },
+    /// By the output's samples.
     Running,
-    Following(Course),
+    /// By the streams' clock, until a new stream's timing is known and it can go by the samples again.
+    Resuming(Trajectory),
+    /// By the streams' clock.
+    Following(Trajectory),
+}
+
+/// The next sample of output, in seconds on the streams' clock.
+#[derive(Clone, Copy)]
+pub(super) struct Now {
+    pub time: f64,
+    /// How far the input has been read.
+    pub read_to: f64,
+    /// Seconds on that clock for each of the output's own.
+    pub pace: f64,
+    /// Whether the stream's timing has settled.
+    pub is_sure: bool,
 }
 
 pub(super) struct Playhead {
     sample_rate: u32,
     pub generator: Generator,
-    follower: Follower,
-    started: Started,
+    servo: Servo,
+    transport: Transport,
     /// The timeline's origin, and the sample on it that the generator stands at.
     on_timeline: Option<(Position, i64)>,
-    /// Zero when stopped.
+    /// Zero unless the time runs.
     pub speed: f64,
+    pub motion: Motion,
     pub user_bits: (UserBits, Flags),
-    /// Whether the position has been cut since this was last cleared.
-    pub was_cut: bool,
+    /// Whether the position has jumped since this was last cleared.
+    pub located: bool,
+    /// Where the time was going on the stream before this one, until it has been taken up again.
+    handed_over: Option<Trajectory>,
+    was_sure: bool,
     /// Samples to keep silent for, so that code after a cut begins with a whole word.
     pub hush: usize,
 }
@@ -42,100 +66,159 @@ impl Playhead {
         Playhead {
             sample_rate: sample_rate.max(1),
             generator: Generator::new(sample_rate, DEFAULT_RATE),
-            follower: Follower::default(),
-            started: Started::No,
+            servo: Servo::default(),
+            transport: Transport::Stopped,
             on_timeline: None,
             speed: 0.0,
+            motion: Motion::Idle,
             user_bits: Default::default(),
-            was_cut: false,
+            located: false,
+            handed_over: None,
+            was_sure: true,
             hush: 0,
         }
     }
 
-    /// Forgets where the time was, as it must when the mode changes.
-    pub fn let_go(&mut self) {
-        self.follower.let_go();
-        (self.on_timeline, self.speed, self.hush) = (None, 0.0, 0);
+    /// Moves to a new stream. The old one ended at `time`, if it ever ran.
+    pub fn reopen(&mut self, sample_rate: u32, time: Option<f64>) {
+        self.handed_over = self.handed_over.or(time.and_then(|time| self.trajectory(time)));
+        if let (Transport::Running, Some(trajectory)) = (self.transport, self.handed_over) {
+            self.transport = Transport::Resuming(trajectory);
+        }
+        let mut generator = Generator::new(sample_rate, self.generator.rate());
+        generator.locate(self.generator.position());
+        (self.generator, self.sample_rate) = (generator, sample_rate.max(1));
+        self.servo.release();
     }
 
-    pub fn obey(&mut self, command: Command) {
-        self.started = match command {
-            Command::Start { position, at } => Started::Pending { position, at },
-            Command::Follow { position, at } => Started::Following(Course {
-                time: at.as_secs_f64(),
-                position,
-                speed: 1.0,
-                until: f64::INFINITY,
-                rate: DEFAULT_RATE,
-                user_bits: UserBits::default(),
-                flags: Flags::default(),
-                run: 0,
-            }),
-            Command::Stop => Started::No,
+    /// Where the time is going from its next sample, which is at `time`, if it runs.
+    pub fn trajectory(&self, time: f64) -> Option<Trajectory> {
+        let (user_bits, flags) = self.user_bits;
+        let line = Trajectory::endless(time, self.generator.position(), self.speed, self.generator.rate());
+        (self.speed != 0.0).then_some(Trajectory { user_bits, flags, ..line })
+    }
+
+    /// Forgets where the time was, as it must when the mode changes.
+    pub fn release(&mut self) {
+        self.halt(Motion::Idle);
+        self.on_timeline = None;
+    }
+
+    fn halt(&mut self, motion: Motion) {
+        self.servo.release();
+        (self.speed, self.motion, self.hush, self.handed_over) = (0.0, motion, 0, None);
+    }
+
+    /// A generator that has run stays on its last frame.
+    fn stop(&mut self) {
+        self.halt(if self.motion == Motion::Idle { Motion::Idle } else { Motion::Parked });
+    }
+
+    pub fn obey(&mut self, command: Command, mode: Mode) {
+        self.transport = match command {
+            Command::Start { position, at } => Transport::Starting { position, at },
+            Command::Follow { position, at } => {
+                Transport::Following(Trajectory::endless(at.as_secs_f64(), position, 1.0, DEFAULT_RATE))
+            }
+            Command::Stop => Transport::Stopped,
             _ => return,
         };
-        self.let_go();
+        if mode == Mode::Generate {
+            self.stop();
+        }
     }
 
-    /// Sets the generator for a block at `time` in [`Mode::Generate`], unless it follows a course.
+    /// Sets the generator for a block in [`Mode::Generate`], unless it follows a trajectory.
     pub fn begin_block(
         &mut self,
         settings: &Settings,
-        heard: &Heard,
+        estimate: &Estimate,
         timing: Timing,
-        time: f64,
+        now: Now,
         length: usize,
     ) {
         if settings.mode != Mode::Generate {
             return;
         }
         self.set_content(
-            settings.rate.or(heard.rate).unwrap_or(DEFAULT_RATE),
+            settings.rate.or(estimate.rate).unwrap_or(DEFAULT_RATE),
             (settings.user_bits, settings.flags),
         );
-        match (timing, self.started) {
+        match (timing, self.transport) {
             (Timing::Host { playing_at }, _) => self.follow_timeline(settings, playing_at, length),
-            (Timing::Device { .. }, Started::Pending { position, at }) => {
-                let late = at.map_or(0.0, |at| time - at.as_secs_f64());
+            (_, Transport::Starting { position, at }) if now.is_sure => {
+                let late = at.map_or(0.0, |at| now.time - at.as_secs_f64());
                 self.generator.locate(position + Position::from_seconds(late * settings.speed));
-                (self.started, self.was_cut) = (Started::Running, true);
-                self.set_speed(settings.speed);
+                (self.transport, self.located) = (Transport::Running, true);
+                self.run(settings.speed, Motion::Locked);
             }
-            (_, Started::Running) => self.set_speed(settings.speed),
-            (_, Started::No) => self.speed = 0.0,
-            (_, Started::Following(_)) => {}
+            (_, Transport::Running) => self.run(settings.speed, Motion::Locked),
+            (_, Transport::Stopped) => self.stop(),
+            _ => {}
         }
     }
 
-    /// Makes up for `seconds` that the output lost, where no course will.
+    /// Makes up for `seconds` that the output lost, where no trajectory will.
     pub fn make_up(&mut self, seconds: f64) {
-        if matches!(self.started, Started::Running) && self.speed != 0.0 && !self.follower.has_hold() {
+        if matches!(self.transport, Transport::Running) && self.speed != 0.0 && !self.servo.is_engaged() {
             self.generator.locate(self.generator.position() + Position::from_seconds(seconds * self.speed));
+            self.located = true;
             self.begin_with_a_word();
         }
     }
 
-    /// Steers by the course that the mode calls for. The next sample is the output's `count`th.
-    pub fn steer(&mut self, settings: &Settings, heard: &Heard, timebase: &Timebase, count: u64) {
-        let (course, offset) = match (settings.mode, self.started) {
-            (Mode::Generate, Started::Following(course)) => (Some(course), Position::ZERO),
-            (Mode::Generate, _) => return,
-            (Mode::Read, _) => (heard.chased, Position::ZERO),
-            (Mode::Regenerate, _) => (heard.chased, settings.offset),
-            (Mode::Jam, _) => (heard.jammed, settings.offset),
-        };
-        let time = timebase.time_of(count);
-        let Some(course) = course.filter(|course| time < course.until) else { return self.let_go() };
-        if settings.mode != Mode::Generate {
-            let own = (settings.user_bits, settings.flags);
-            let user_bits = if settings.pass_user_bits { (course.user_bits, course.flags) } else { own };
-            let rate = settings.rate.filter(|_| settings.mode != Mode::Read).unwrap_or(course.rate);
-            self.set_content(rate, user_bits);
+    /// Steers by the trajectory that the mode calls for.
+    pub fn steer(&mut self, settings: &Settings, estimate: &Estimate, now: Now) {
+        // A new stream's first timestamps are good enough to keep time by, but not to start by.
+        if !now.is_sure && self.speed == 0.0 {
+            return;
         }
-        let (speed, cuts) =
-            self.follower.steer(&mut self.generator, &course, offset + settings.trim, time, timebase.pace());
-        self.set_speed(speed);
+        if !std::mem::replace(&mut self.was_sure, now.is_sure) && now.is_sure {
+            self.handed_over = self.handed_over.or(self.trajectory(now.time));
+            self.servo.release();
+        }
+        let trimmed = |it: Trajectory| Trajectory { position: it.position + settings.trim, ..it };
+        match (settings.mode, self.transport) {
+            (Mode::Generate, Transport::Following(trajectory)) => self.follow(&trimmed(trajectory), now),
+            (Mode::Generate, Transport::Resuming(trajectory)) => {
+                self.follow(&trajectory, now);
+                if now.is_sure {
+                    self.servo.release();
+                    self.transport = Transport::Running;
+                }
+            }
+            (Mode::Generate, _) => {}
+            (mode, _) => {
+                let (source, held) = if mode == Mode::Jam {
+                    (estimate.jammed, None)
+                } else {
+                    (estimate.chased, estimate.held)
+                };
+                let source = source.filter(|it| it.holds(now.time, now.read_to));
+                let Some(outgoing) = source.or(held).map(|it| settings.outgoing(it)) else {
+                    return self.halt(Motion::Idle);
+                };
+                self.set_content(outgoing.rate, (outgoing.user_bits, outgoing.flags));
+                if source.is_some() {
+                    self.follow(&trimmed(outgoing), now);
+                } else {
+                    self.generator.locate(outgoing.position);
+                    self.halt(Motion::Parked);
+                }
+            }
+        }
+    }
+
+    fn follow(&mut self, trajectory: &Trajectory, now: Now) {
+        let (speed, cuts) = self.servo.steer(&mut self.generator, trajectory, now.time, now.pace);
+        self.run(speed, if now.read_to < trajectory.overdue { Motion::Locked } else { Motion::Freewheel });
+        let handed_over = self.handed_over.take();
         if cuts {
+            let rate = self.generator.rate().carrier();
+            let miss =
+                |it: Trajectory| self.generator.position().wrapping_sub(it.position_at(now.time), rate);
+            self.located |=
+                handed_over.is_none_or(|it| miss(it).seconds().abs() * rate.fps() > LOCATE_FRAMES);
             self.begin_with_a_word();
         }
     }
@@ -146,26 +229,30 @@ impl Playhead {
         let sample = playing_at.unwrap_or(self.on_timeline.map_or(0, |(_, sample)| sample));
         if self.on_timeline != Some((origin, sample)) {
             self.generator.locate(origin + Position::from_samples(sample, self.sample_rate));
-            self.was_cut = true;
+            self.located = true;
         }
         let runs = playing_at.is_some() || settings.free_run;
-        self.generator.set_speed(1.0);
-        self.speed = if runs { 1.0 } else { 0.0 };
+        if runs {
+            self.run(1.0, Motion::Locked);
+        } else {
+            self.stop();
+        }
         self.on_timeline = Some((origin, sample.saturating_add(if runs { length as i64 } else { 0 })));
     }
 
     fn set_content(&mut self, rate: Rate, user_bits: (UserBits, Flags)) {
         if rate != self.generator.rate() {
-            self.follower.let_go();
+            self.servo.release();
         }
         self.generator.set_rate(rate);
         self.generator.set_user_bits(user_bits.0, user_bits.1);
         self.user_bits = user_bits;
     }
 
-    fn set_speed(&mut self, speed: f64) {
+    fn run(&mut self, speed: f64, motion: Motion) {
         self.generator.set_speed(speed);
         self.speed = self.generator.speed();
+        self.motion = if self.speed == 0.0 { Motion::Parked } else { motion };
     }
 
     /// A cut inside a word could join it to another, which a simple reader would take for a frame.
@@ -174,6 +261,6 @@ impl Playhead {
         let boundary = Position::from_frames(position.frames(rate) + i64::from(self.speed > 0.0), rate);
         // Half a bit early, so that the word's first edge is a whole one.
         let seconds = ((boundary - position).seconds().abs() - 1.0 / (160.0 * rate.fps())) / self.speed.abs();
-        (self.hush, self.was_cut) = ((seconds * f64::from(self.sample_rate)) as usize, true);
+        self.hush = (seconds * f64::from(self.sample_rate)) as usize;
     }
 }

@@ -10,15 +10,14 @@ pub struct Remote {
 }
 
 impl Remote {
-    /// Gives `command` to both halves, for their next block.
+    /// Gives `command` to the halves that it is for, for their next block.
     ///
     /// Returns `false` if a half that is not being run has no room for it. The other half still
     /// gets it.
     pub fn send(&mut self, command: Command) -> bool {
-        let has_room = !self.to_listener.is_full() && !self.to_sender.is_full();
-        self.to_listener.push(command);
-        self.to_sender.push(command);
-        has_room
+        let for_listener = !matches!(command, Command::Start { .. } | Command::Follow { .. } | Command::Stop);
+        let for_sender = !matches!(command, Command::Jam | Command::Midi { .. });
+        (!for_listener || self.to_listener.push(command)) & (!for_sender || self.to_sender.push(command))
     }
 
     /// Takes the reports that are waiting. Those of each half come in order.

@@ -19,8 +19,11 @@ pub(super) fn new<T: Copy>(capacity: usize) -> (Outbox<T>, Inbox<T>) {
 }
 
 impl<T> Outbox<T> {
-    pub fn push(&mut self, item: T) {
-        self.dropped += u64::from(self.ring.try_push(item).is_err());
+    /// Returns whether there was room.
+    pub fn push(&mut self, item: T) -> bool {
+        let has_room = self.ring.try_push(item).is_ok();
+        self.dropped += u64::from(!has_room);
+        has_room
     }
 
     pub fn is_full(&self) -> bool {

@@ -22,25 +22,22 @@ pub(super) struct Router {
     routes: Box<[Route]>,
     /// What each output is to carry. A route takes that up once it has finished fading.
     wanted: Box<[Feed]>,
-    /// This span of each input. In a host it is filled only where an output is not its own input.
-    pub inputs: Box<[[f32; SPAN]]>,
     fade: usize,
     is_new: bool,
 }
 
 impl Router {
-    pub fn new(sample_rate: u32, inputs: usize, outputs: usize) -> Router {
+    pub fn new(sample_rate: u32, outputs: usize) -> Router {
         Router {
             routes: vec![Route { feed: None, fading: None, left: 0 }; outputs].into(),
             wanted: vec![None; outputs].into(),
-            inputs: vec![[0.0; SPAN]; inputs].into(),
             fade: ((FADE_SECONDS * f64::from(sample_rate)) as usize).max(1),
             is_new: true,
         }
     }
 
-    /// Works out the routing, if programme `passes` at all, and code is read on `code_in`.
-    pub fn plan(&mut self, settings: &Settings, passes: bool, code_in: Option<usize>) {
+    /// Works out the routing from so many `inputs`, if programme `passes` at all, and code is read on `code_in`.
+    pub fn plan(&mut self, settings: &Settings, inputs: usize, passes: bool, code_in: Option<usize>) {
         let programme = settings.patch.map(|patch| (patch.programme(), patch.subframes().count()));
         for (output, wanted) in self.wanted.iter_mut().enumerate() {
             let subframe = output.checked_sub(settings.output_1a).and_then(Subframe::from_index);
@@ -50,8 +47,7 @@ impl Router {
                 (feed.is_some() || subframe.index() < subframes).then_some(feed)
             });
             let is_code = settings.sends_ltc() && output == settings.output;
-            let is_heard =
-                |&input: &usize| input < self.inputs.len() && !(settings.mute_code && code_in == Some(input));
+            let is_heard = |&input: &usize| input < inputs && !(settings.mute_code && code_in == Some(input));
             *wanted = assigned.unwrap_or(Some(output)).filter(is_heard).filter(|_| passes && !is_code);
         }
     }
@@ -82,8 +78,10 @@ impl Router {
     }
 
     /// Writes a span of `output`. If it is `in_place`, `out` holds the input of the same number.
-    pub fn write(&mut self, output: usize, out: &mut [f32], in_place: bool) {
+    pub fn write(&mut self, output: usize, inputs: &[[f32; SPAN]], out: &mut [f32], in_place: bool) {
         let Some((route, &wanted)) = self.routes.get_mut(output).zip(self.wanted.get(output)) else { return };
+        // An input that is fading out may have gone with its device.
+        let samples = |input: usize| inputs.get(input).unwrap_or(&[0.0; SPAN]);
         let mut done = 0;
         while done < out.len() {
             if route.left == 0 && route.feed != wanted {
@@ -95,12 +93,12 @@ impl Router {
                     Some(input) if in_place && input == output => {}
                     Some(input) => {
                         let length = out.len();
-                        out[done..].copy_from_slice(&self.inputs[input][done..length]);
+                        out[done..].copy_from_slice(&samples(input)[done..length]);
                     }
                     None => out[done..].fill(0.0),
                 };
             }
-            let sample = |feed: Feed| feed.map_or(0.0, |input| self.inputs[input][done]);
+            let sample = |feed: Feed| feed.map_or(0.0, |input| samples(input)[done]);
             let old = route.left as f32 / self.fade as f32;
             let old = old * old * (3.0 - 2.0 * old);
             out[done] = sample(route.fading) * old + sample(route.feed) * (1.0 - old);

@@ -1,11 +1,11 @@
 use std::time::Duration;
 
 use crate::aes::Patch;
-use crate::chase::Clock;
+use crate::chase::{Clock, Trajectory};
 use crate::ltc::{Flags, Generator, Rise};
 use crate::time::{Label, Position, Rate, UserBits};
 
-/// What an engine is built for. A change of layout needs a new engine.
+/// What an engine is built for. Each half can be [reopened](super::Listener::reopen) for another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Layout {
@@ -111,6 +111,20 @@ impl Settings {
     /// Whether the output channel is given over to code.
     pub fn sends_ltc(&self) -> bool {
         self.mode != Mode::Read && self.send_ltc
+    }
+
+    /// What goes out for code that follows `incoming`: with the offset, rate and user bits of this mode.
+    pub(super) fn outgoing(&self, incoming: Trajectory) -> Trajectory {
+        let (user_bits, flags) = if self.pass_user_bits {
+            (incoming.user_bits, incoming.flags)
+        } else {
+            (self.user_bits, self.flags)
+        };
+        let (position, rate) = match self.mode {
+            Mode::Read => (incoming.position, incoming.rate),
+            _ => (incoming.position + self.offset, self.rate.unwrap_or(incoming.rate)),
+        };
+        Trajectory { position, rate, user_bits, flags, ..incoming }
     }
 }
 

@@ -3,7 +3,9 @@
 //! Timestamps jitter, and a stalled callback makes some of them late. If they stay late, samples
 //! were lost. Those are added to the count, so that it keeps measuring real time.
 
-use crate::chase::Course;
+use std::time::Duration;
+
+use crate::chase::Trajectory;
 use crate::line::Line;
 
 /// Seconds of timestamps that the line rests on.
@@ -19,6 +21,24 @@ const USUAL_MISSES: f64 = 5.0;
 const CATCH_UP_SECONDS: f64 = 0.15;
 /// A stream takes this long to fill its buffers, and until then its timestamps mean little.
 const START_SECONDS: f64 = 0.25;
+/// No stream catches up from this many seconds late: the computer has slept, or the stream stood.
+const HOPELESS_SECONDS: f64 = 1.0;
+
+/// Where a block of output stands in time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Timing {
+    /// In a plugin host, straight after the same block was given to the listener.
+    Host {
+        /// The block's first sample on the timeline, or `None` if the host is stopped.
+        playing_at: Option<i64>,
+    },
+    /// On a device.
+    Device {
+        /// When the block's first sample will pass the connector, on the listener's clock.
+        at: Duration,
+    },
+}
 
 /// A stream's troubles so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +68,11 @@ pub(super) struct Timebase {
     pending: (f64, u32),
     next_point: f64,
     doubt: Option<Doubt>,
-    /// Whole samples lost so far.
+    /// The own time and the clock's at which the stream before this one ended.
+    handed_over: Option<(f64, f64)>,
+    /// Whether the next timestamp is on a clock that has been set.
+    is_clock_set: bool,
+    /// Whole samples lost so far, with all that passed before this stream began.
     pub lost: f64,
     pub stumbles: Stumbles,
 }
@@ -62,22 +86,45 @@ impl Timebase {
             pending: (0.0, 0),
             next_point: 0.0,
             doubt: None,
+            handed_over: None,
+            is_clock_set: false,
             lost: 0.0,
             stumbles: Stumbles::default(),
         }
     }
 
+    /// The timebase of a stream that follows this one, which ended at sample `count`.
+    ///
+    /// Its own time goes on from this one's, so that what is known of the code still holds.
+    pub fn successor(&self, count: u64, sample_rate: u32) -> Timebase {
+        let ended = self.line.map(|_| (self.own_time(count), self.time_of(count)));
+        Timebase {
+            handed_over: ended.or(self.handed_over),
+            stumbles: self.stumbles,
+            ..Timebase::new(sample_rate)
+        }
+    }
+
+    /// Says that a step in the next timestamp is the clock's, and no loss of audio.
+    pub fn allow_step(&mut self) {
+        self.is_clock_set = true;
+    }
+
     /// Takes the timestamp of sample `count`. Returns the seconds that are now known to be lost.
     pub fn observe(&mut self, count: u64, at: f64) -> Option<f64> {
-        let own = self.own_time(count);
+        if let Some((own, time)) = self.handed_over.take() {
+            self.lost = ((own + at - time) * self.sample_rate).round().max(0.0);
+        }
+        let (own, is_starting) = (self.own_time(count), self.is_starting(count));
+        let is_clock_set = std::mem::take(&mut self.is_clock_set);
         let Some(line) = &mut self.line else {
+            self.next_point = own;
             self.line.insert(Line::new(MEMORY_SECONDS / POINT_SECONDS, STIFFNESS)).add(own, at - own);
             return None;
         };
         let miss = at - own - line.at(own);
         let limit = LEAST_MISS.max(USUAL_MISSES * self.usual_miss);
-        self.usual_miss +=
-            (miss.abs().min(limit) - self.usual_miss) * if own < START_SECONDS { 0.1 } else { 0.005 };
+        self.usual_miss += (miss.abs().min(limit) - self.usual_miss) * if is_starting { 0.1 } else { 0.005 };
         if miss.abs() < limit {
             self.stumbles.late += u64::from(self.doubt.take().is_some());
             self.pending = (self.pending.0 + miss, self.pending.1 + 1);
@@ -89,7 +136,7 @@ impl Timebase {
             return None;
         }
 
-        if own < START_SECONDS {
+        if is_starting || is_clock_set {
             self.restart_at(own, at - own);
             return None;
         }
@@ -126,7 +173,12 @@ impl Timebase {
 
     /// Whether sample `count` comes so soon after the start of a stream that its time is unsure.
     pub fn is_starting(&self, count: u64) -> bool {
-        self.line.is_some() && self.own_time(count) < START_SECONDS
+        self.line.is_some() && (count as f64) < START_SECONDS * self.sample_rate
+    }
+
+    /// Whether so much time has gone missing that this stream's own is plainly wrong, until it is measured.
+    pub fn is_far_out(&self) -> bool {
+        self.doubt.is_some_and(|doubt| doubt.least > HOPELESS_SECONDS)
     }
 
     /// The clock at sample `count`.
@@ -154,17 +206,20 @@ impl Timebase {
         (time - self.clock_time(0.0)) / self.pace()
     }
 
-    /// `course`, from the stream's own time to the clock's.
+    /// `trajectory`, from the stream's own time to the clock's.
     ///
     /// It is pinned at the latest timestamp, so that an error in the pace has no time to grow.
-    pub fn on_clock(&self, course: Course) -> Course {
-        let own = if self.line.is_some() { self.next_point } else { course.time };
-        Course {
+    pub fn on_clock(&self, trajectory: Trajectory) -> Trajectory {
+        let own = if self.line.is_some() { self.next_point } else { trajectory.time };
+        let lead = self.clock_time(own) - own;
+        Trajectory {
             time: self.clock_time(own),
-            position: course.position_at(own),
-            speed: course.speed / self.pace(),
-            until: course.until + (self.clock_time(own) - own),
-            ..course
+            position: trajectory.position_at(own),
+            speed: trajectory.speed / self.pace(),
+            overdue: trajectory.overdue + lead,
+            until: trajectory.until + lead,
+            rests: trajectory.rests + lead,
+            ..trajectory
         }
     }
 

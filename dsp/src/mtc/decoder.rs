@@ -13,6 +13,8 @@ pub(crate) enum Received {
     Frame(Frame),
     /// The source has located to this frame, which has no length.
     Locate(Frame),
+    /// The source is at this frame, which is in step. It may be running, or have just stopped.
+    InStep(Frame),
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +48,13 @@ impl Decoder {
         }
     }
 
+    /// Counts samples at `sample_rate` from now on.
+    pub fn resample(&mut self, sample_rate: u32) {
+        let ratio = f64::from(sample_rate.max(1)) / self.sample_rate;
+        self.times = self.times.map(|time| time.max(-1e30) * ratio);
+        self.sample_rate = f64::from(sample_rate.max(1));
+    }
+
     /// Takes a message that arrived at `sample`.
     pub fn receive(&mut self, message: Message, sample: f64, mut on_news: impl FnMut(Received)) {
         let [status, data, .., hours, minutes, seconds, frames, _] = message.0;
@@ -57,7 +66,9 @@ impl Decoder {
             let is_near = |(last, _): (Label, Rate)| {
                 label.position(rate).wrapping_sub(last.position(rate), rate).frames(rate).abs() <= 4
             };
-            if !(is_running && self.last_set.is_some_and(is_near)) {
+            if is_running && self.last_set.is_some_and(is_near) {
+                on_news(Received::InStep(self.frame(label, rate, sample, sample)));
+            } else {
                 (self.in_row, self.last_set, self.is_settled) = (0, None, false);
                 on_news(Received::Locate(self.frame(label, rate, sample, sample)));
             }

@@ -1,7 +1,9 @@
+//! The messages, as bytes.
+
 use crate::time::{Label, Rate};
 
 pub(super) const QUARTER_FRAME: u8 = 0xF1;
-pub(super) const PIECES: usize = 8;
+pub(crate) const PIECES: usize = 8;
 
 /// A quarter frame or a full frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

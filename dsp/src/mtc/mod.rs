@@ -13,9 +13,8 @@
 //! ```
 
 mod decoder;
-mod encoder;
 mod message;
 
 pub(crate) use decoder::{Decoder, Received};
-pub(crate) use encoder::Encoder;
+pub(crate) use message::PIECES;
 pub use message::{Message, rate_code};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use biphase_dsp::engine::{
     self, Command, InputStatus, Layout, Listener, Mode, OutputStatus, Remote, Report, Sender, Settings,
-    Timing,
+    Signal, Timing,
 };
 use biphase_dsp::ltc::{Frame, Generator, Reader};
 use biphase_dsp::time::{Position, Rate};
@@ -40,7 +40,11 @@ pub struct Rig {
     sender: Sender,
     pub remote: Remote,
     wire: Reader,
+    /// The output's sample that `wire` began to read at.
+    wire_start: u64,
+    layout: Layout,
     dice: Dice,
+    pub signals: Vec<Signal>,
     pub heard: Option<InputStatus>,
     pub sent: Option<OutputStatus>,
 }
@@ -73,7 +77,10 @@ impl Rig {
             sender,
             remote,
             wire: Reader::new(layout.output_rate),
+            wire_start: 0,
+            layout,
             dice: Dice(7),
+            signals: Vec::new(),
             heard: None,
             sent: None,
         }
@@ -97,7 +104,11 @@ impl Rig {
             } else {
                 let at = Duration::from_secs_f64(output_due + LATENCY + jitter);
                 self.sender.process(&mut block, BLOCK, Timing::Device { at });
-                self.wire.read(&block[0], |frame| on_frame(frame, frame.start / self.output.pace));
+                let time = |frame: Frame| (frame.start + self.wire_start as f64) / self.output.pace;
+                self.wire.read(&block[0], |frame| on_frame(frame, time(frame)));
+                // The longest tests run for a day.
+                let room = 4096 - self.signals.len();
+                self.signals.extend(self.sender.signals().iter().map(|&(_, signal)| signal).take(room));
                 self.output.passed += BLOCK as u64;
             }
             for report in self.remote.reports() {
@@ -108,6 +119,33 @@ impl Rig {
                 }
             }
         }
+    }
+
+    /// Moves to an input with a true clock, which begins `gap` seconds after the old one ends.
+    pub fn reopen_input(&mut self, sample_rate: u32, gap: f64) {
+        let (old, pace) = (self.input.time(), f64::from(sample_rate));
+        self.input = Device { pace, passed: ((old + gap) * pace) as u64, stalled_until: 0.0 };
+        let position = self.source.position() + Position::from_seconds(self.input.time() - old);
+        self.source = Generator::new(sample_rate, self.source.rate());
+        self.source.locate(position);
+        self.layout.input_rate = sample_rate;
+        self.listener.reopen(self.layout);
+    }
+
+    /// The same for the output. A new one with less latency begins before the old one ends.
+    pub fn reopen_output(&mut self, sample_rate: u32, gap: f64) {
+        let pace = f64::from(sample_rate);
+        self.output = Device { pace, passed: ((self.output.time() + gap) * pace) as u64, stalled_until: 0.0 };
+        (self.wire, self.wire_start) = (Reader::new(sample_rate), self.output.passed);
+        self.layout.output_rate = sample_rate;
+        self.sender.reopen(self.layout);
+    }
+
+    /// Both streams stand while the clock and the source run on.
+    pub fn sleep(&mut self, seconds: f64) {
+        self.lose_input((seconds * self.input.pace) as u32);
+        self.output.passed += (seconds * self.output.pace) as u64;
+        (self.wire, self.wire_start) = (Reader::new(self.layout.output_rate), self.output.passed);
     }
 
     fn lose_input(&mut self, samples: u32) {

@@ -7,5 +7,7 @@ mod host;
 mod jam;
 mod midi;
 mod regenerate;
+mod reopening;
 mod routing;
+mod stopping;
 mod support;

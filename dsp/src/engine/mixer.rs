@@ -2,23 +2,29 @@
 
 use std::ops::Range;
 
-use super::bridge::Outlet;
+use super::fifo::Outlet;
 use super::playhead::Playhead;
 use super::router::{Router, SPAN};
 use super::{Layout, Settings};
 
-pub(super) struct Outputs {
+pub(super) struct Mixer {
     router: Router,
     outlet: Outlet,
     code: [f32; SPAN],
     /// What the routing was planned for, apart from the settings.
-    planned: Option<(bool, Option<usize>)>,
+    planned: Option<(usize, bool, Option<usize>)>,
 }
 
-impl Outputs {
-    pub fn new(layout: Layout, outlet: Outlet) -> Outputs {
-        let router = Router::new(layout.output_rate, layout.inputs, layout.outputs);
-        Outputs { router, outlet, code: [0.0; SPAN], planned: None }
+impl Mixer {
+    pub fn new(layout: Layout, outlet: Outlet) -> Mixer {
+        let router = Router::new(layout.output_rate, layout.outputs);
+        Mixer { router, outlet, code: [0.0; SPAN], planned: None }
+    }
+
+    /// Prepares for a new output. This allocates.
+    pub fn reopen(&mut self, layout: Layout) {
+        (self.router, self.planned) = (Router::new(layout.output_rate, layout.outputs), None);
+        self.outlet.reopen(layout);
     }
 
     /// Notes that the settings have changed.
@@ -39,14 +45,14 @@ impl Outputs {
         settings: &Settings,
         (in_host, code_in): (bool, Option<usize>),
     ) {
-        let plan = (in_host || settings.pass_programme, code_in);
+        let plan = (self.outlet.span().len(), in_host || settings.pass_programme, code_in);
         if self.planned.replace(plan) != Some(plan) {
-            self.router.plan(settings, plan.0, code_in);
+            self.router.plan(settings, plan.0, plan.1, code_in);
         }
         if !in_host && self.router.is_passing() {
-            self.outlet.pull(&mut self.router.inputs, span.len());
+            self.outlet.pull(span.len());
         } else if in_host && self.router.is_busy() {
-            for (channel, input) in self.router.inputs.iter_mut().enumerate() {
+            for (channel, input) in self.outlet.span().iter_mut().enumerate() {
                 let samples = part(channels, channel, span);
                 input[..samples.len()].copy_from_slice(samples);
             }
@@ -54,7 +60,7 @@ impl Outputs {
         for output in 0..channels.len() {
             let out = part(channels, output, span);
             if output < self.router.outputs() {
-                self.router.write(output, out, in_host);
+                self.router.write(output, self.outlet.span(), out, in_host);
             } else if !in_host || settings.sends_ltc() && output == settings.output {
                 out.fill(0.0);
             }

@@ -1,8 +1,7 @@
-//! Steers the generator onto a course.
+//! Steers the generator onto a trajectory.
 
-use crate::chase::Course;
+use crate::chase::Trajectory;
 use crate::ltc::Generator;
-use crate::time::Position;
 
 /// An error is closed with this time constant, in seconds...
 const SLEW_SECONDS: f64 = 0.1;
@@ -12,35 +11,34 @@ const LARGEST_SLEW: f64 = 0.02;
 const LARGEST_ERROR: f64 = 1.5;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Follower {
+pub(super) struct Servo {
     /// The run of code that the generator is on.
     run: Option<u32>,
 }
 
-impl Follower {
-    pub fn let_go(&mut self) {
+impl Servo {
+    pub fn release(&mut self) {
         self.run = None;
     }
 
-    pub fn has_hold(&self) -> bool {
+    pub fn is_engaged(&self) -> bool {
         self.run.is_some()
     }
 
-    /// Steers towards `course` plus `offset`. The next sample leaves at `time`, and the samples
+    /// Steers towards `trajectory`. The next sample leaves at `time`, and the samples
     /// take `pace` seconds for each of their own. Returns the speed, and whether there was a cut.
     pub fn steer(
         &mut self,
         generator: &mut Generator,
-        course: &Course,
-        offset: Position,
+        trajectory: &Trajectory,
         time: f64,
         pace: f64,
     ) -> (f64, bool) {
-        let (target, rate) = (course.position_at(time) + offset, generator.rate().carrier());
+        let (target, rate) = (trajectory.position_at(time), generator.rate().carrier());
         let error = target.wrapping_sub(generator.position(), rate).seconds();
-        let is_far = error.abs() * rate.fps() > LARGEST_ERROR * course.speed.abs().max(1.0);
-        let cuts = self.run.replace(course.run) != Some(course.run) || is_far;
-        let mut speed = course.speed * pace;
+        let is_far = error.abs() * rate.fps() > LARGEST_ERROR * trajectory.speed.abs().max(1.0);
+        let cuts = self.run.replace(trajectory.run) != Some(trajectory.run) || is_far;
+        let mut speed = trajectory.speed * pace;
         if cuts {
             generator.locate(target);
         } else {
