@@ -1,72 +1,43 @@
 //! Channels as people name them: by number, or as AES/EBU subframes.
 
-use std::str::FromStr;
-
 use biphase_dsp::aes::{ChannelStatus, Crc, Subframe};
-use biphase_dsp::engine::{METERED_CHANNELS, Mode, Settings, Source};
+use biphase_dsp::engine::{METERED_CHANNELS, Mode, Settings};
 use jiff::SignedDuration;
 use jiff::civil::Time;
 
-/// A channel as it was typed. Which one a subframe is depends on where 1A is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TypedChannel {
-    /// Counted from 0.
-    Index(usize),
-    /// Counted from 1A.
-    Subframe(Subframe),
-}
-
-impl TypedChannel {
-    /// The channel from 0, on a side whose 1A is channel `first`.
-    pub fn index(self, first: usize) -> usize {
-        match self {
-            TypedChannel::Index(index) => index,
-            TypedChannel::Subframe(subframe) => first.saturating_add(subframe.index()),
-        }
-    }
-}
-
-/// Takes `3`, `2B`, `left` and `right`.
-impl FromStr for TypedChannel {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<TypedChannel, String> {
-        let index = match text.trim().to_lowercase().as_str() {
-            "l" | "left" => Some(0),
-            "r" | "right" => Some(1),
-            digits => digits.parse::<u16>().ok().and_then(|number| usize::from(number).checked_sub(1)),
-        };
-        let channel = index.map(TypedChannel::Index).or(text.parse().ok().map(TypedChannel::Subframe));
-        channel.ok_or_else(|| "channels count from 1; type a number, or a subframe from 1A to 32B".to_owned())
-    }
-}
+use crate::Setup;
+use crate::typed::TypedChannel;
 
 /// Names the channels of the input or of the output.
 #[derive(Clone, Copy, Debug)]
-pub struct Side {
+pub struct ChannelNames {
     name: &'static str,
     first: usize,
     uses_aes: bool,
 }
 
-impl Side {
+impl ChannelNames {
     /// The input's channels.
-    pub fn input(settings: &Settings) -> Side {
-        Side::new("input", settings.input_1a, settings)
+    pub fn input(settings: &Settings) -> ChannelNames {
+        ChannelNames::new("input", settings.input_1a, settings)
     }
 
     /// The output's channels.
-    pub fn output(settings: &Settings) -> Side {
-        Side::new("output", settings.output_1a, settings)
+    pub fn output(settings: &Settings) -> ChannelNames {
+        ChannelNames::new("output", settings.output_1a, settings)
     }
 
     /// The side that the display's channel is on.
-    pub fn shown(settings: &Settings) -> Side {
-        if settings.mode == Mode::Generate { Side::output(settings) } else { Side::input(settings) }
+    pub fn shown(settings: &Settings) -> ChannelNames {
+        if settings.mode == Mode::Generate {
+            ChannelNames::output(settings)
+        } else {
+            ChannelNames::input(settings)
+        }
     }
 
-    fn new(name: &'static str, first: usize, settings: &Settings) -> Side {
-        Side { name, first, uses_aes: first > 0 || settings.patch.is_some() }
+    fn new(name: &'static str, first: usize, settings: &Settings) -> ChannelNames {
+        ChannelNames { name, first, uses_aes: first > 0 || settings.patch.is_some() }
     }
 
     /// The subframe that `channel` is, unless it comes before 1A.
@@ -104,18 +75,14 @@ impl Side {
     }
 }
 
-/// Checks every channel that `settings` use against those of an input and an output that are open.
-pub fn check_channels(
-    settings: &Settings,
-    inputs: Option<usize>,
-    outputs: Option<usize>,
-) -> Result<(), String> {
-    let (input, output) = (Side::input(settings), Side::output(settings));
+/// Checks every channel that `setup` uses against those of an input and an output that are open.
+pub fn check_channels(setup: &Setup, inputs: Option<usize>, outputs: Option<usize>) -> Result<(), String> {
+    let settings = &setup.engine;
+    let (input, output) = (ChannelNames::input(settings), ChannelNames::output(settings));
     let programme =
         settings.patch.iter().flat_map(|patch| patch.programme()).filter(|channel| channel.name.is_some());
     if let Some(count) = inputs {
-        let read =
-            settings.input.filter(|_| settings.source == Source::Ltc && settings.mode != Mode::Generate);
+        let read = settings.input.filter(|_| setup.mtc_in.is_none() && settings.mode != Mode::Generate);
         let sources = programme.clone().map(|channel| input.channel(channel.source));
         read.into_iter().chain(sources).try_for_each(|channel| input.check(channel, count))?;
     }

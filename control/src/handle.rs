@@ -1,196 +1,227 @@
+//! The handle that every client holds, and the worker thread behind it.
+
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use biphase_dsp::engine::{self, Layout, Listener, Sender, Settings};
-use biphase_dsp::mtc::Message;
-use biphase_dsp::time::Label;
+use biphase_dsp::engine::{Layout, Listener, Sender, Settings};
+use crossbeam_channel::{Receiver, select};
 
-use crate::board::Board;
-use crate::links::{Courier, Errand};
-use crate::worker::{Order, Worker};
-use crate::{Links, MarkEdit, MarkKeeper, Marks, Notes, Status, Tap, Traces};
+use crate::outputs::{Event, Outputs};
+use crate::state::CoreState;
+use crate::subscribers::Subscribers;
+use crate::{
+    AudioStatus, Command, Face, FaultSource, MarkKeeper, RecordStatus, Setup, SpanFeed, Status, SteadyClock,
+    Subscription,
+};
 
-/// Where a generator with no host starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
-    /// At this label, or the nearest that the rate has.
-    Preset(Label),
-    /// At the local time of day.
-    TimeOfDay,
-}
+/// A quarter of the shortest frame, so that the display misses none.
+const TICK: Duration = Duration::from_millis(4);
+const IDLE_TICK: Duration = Duration::from_secs(3600);
 
-/// A handle to the worker. Clones share it, and the last one to be dropped ends it.
+/// The core. Clones share it, and the last one to be dropped ends its threads.
+///
+/// No method waits for a device or a port, except [`check_outputs`](Self::check_outputs).
 #[derive(Clone)]
-pub struct Control(Arc<Shared>);
+pub struct Control(Arc<Owner>);
 
-struct Shared {
-    orders: crossbeam_channel::Sender<Order>,
-    errands: crossbeam_channel::Sender<Errand>,
-    board: Arc<Board>,
-    epoch: Instant,
-    threads: Vec<JoinHandle<()>>,
-    keeper: OnceLock<MarkKeeper>,
+struct Owner {
+    core: Arc<Core>,
+    clock: SteadyClock,
+    /// Wakes the worker, and ends it when it is dropped.
+    nudge: Option<crossbeam_channel::Sender<()>>,
+    worker: Option<JoinHandle<()>>,
 }
 
-impl Default for Control {
-    fn default() -> Control {
-        let (orders, inbox) = crossbeam_channel::unbounded();
-        let (errands, to_do) = crossbeam_channel::unbounded();
-        let (board, epoch) = (Arc::<Board>::default(), Instant::now());
-        let worker = Worker::new(board.clone(), epoch);
-        let (couriers_board, to_worker) = (board.clone(), orders.clone());
-        let threads = vec![
-            std::thread::spawn(move || worker.run(&inbox)),
-            std::thread::spawn(move || Courier::run(couriers_board, epoch, to_worker, &to_do)),
-        ];
-        Control(Arc::new(Shared { orders, errands, board, epoch, threads, keeper: OnceLock::new() }))
+struct Core {
+    state: Mutex<CoreState>,
+    subscribers: Subscribers,
+}
+
+impl Core {
+    fn state(&self) -> MutexGuard<'_, CoreState> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `change` says whether it changed the status.
+    fn change(&self, change: impl FnOnce(&mut CoreState) -> bool) {
+        let has_changed = change(&mut self.state());
+        if has_changed {
+            self.subscribers.wake();
+        }
+    }
+
+    fn work(&self, nudged: &Receiver<()>, events: &Receiver<Event>) {
+        loop {
+            let tick = if self.state().has_engine() { TICK } else { IDLE_TICK };
+            let event = select! {
+                recv(nudged) -> nudge => if nudge.is_err() { return } else { None },
+                recv(events) -> event => event.ok(),
+                default(tick) => None,
+            };
+            self.change(|state| event.is_some_and(|event| state.take(event)) | state.look());
+        }
     }
 }
 
 impl Control {
-    /// Builds an engine in place of the last one, and returns the halves for the audio threads.
+    /// A core that is standing by. It opens no output until it has been told that the audio is live.
+    pub fn new(face: Face, setup: Setup) -> Control {
+        let (clock, (nudge, nudged)) = (SteadyClock::default(), crossbeam_channel::bounded(1));
+        let (outputs, events) = Outputs::start(clock.clone());
+        let state = Mutex::new(CoreState::new(face, setup, clock.clone(), outputs));
+        let core = Arc::new(Core { state, subscribers: Subscribers::default() });
+        let worked = core.clone();
+        let worker = std::thread::spawn(move || worked.work(&nudged, &events));
+        Control(Arc::new(Owner { core, clock, nudge: Some(nudge), worker: Some(worker) }))
+    }
+
+    /// Carries out `command`. The next status shows it.
+    pub fn send(&self, command: Command) {
+        self.change(|state| state.obey(command));
+    }
+
+    /// The status now.
+    pub fn status(&self) -> Status {
+        self.0.core.state().status.clone()
+    }
+
+    /// Has `wake` called whenever the status changes. It must return at once, and not hold a `Control`.
+    pub fn subscribe(&self, wake: impl Fn() + Send + Sync + 'static) -> Subscription {
+        self.0.core.subscribers.add(Arc::new(wake))
+    }
+
+    /// Gives `work` the status on a thread of its own, so that a slow disk holds up nothing else.
     ///
-    /// A generator that was started, or a jam on timed streams, carries on from where it would have been.
-    pub fn attach(&self, layout: Layout, settings: Settings) -> (Listener, Sender, Tap) {
-        let (listener, sender, remote) = engine::new(layout, settings);
-        self.order(Order::Attach(Box::new(remote), settings));
-        let (tap, signals) = Tap::new(layout.output_rate, self.0.epoch);
-        self.errand(Errand::Attach(signals));
-        (listener, sender, tap)
+    /// That is at most every `interval`, and once more when the follower is dropped.
+    pub fn follow(
+        &self,
+        interval: Duration,
+        mut work: impl FnMut(&Control, Status) + Send + 'static,
+    ) -> Follower {
+        let (control, (stop, stopped)) = (self.clone(), crossbeam_channel::bounded::<()>(0));
+        let thread = std::thread::spawn(move || {
+            while stopped.recv_timeout(interval).is_err_and(|error| error.is_timeout()) {
+                work(&control, control.status());
+            }
+            work(&control, control.status());
+        });
+        Follower { stop: Some(stop), thread: Some(thread) }
+    }
+
+    /// The clock that streams must give their times on.
+    pub fn clock(&self) -> &SteadyClock {
+        &self.0.clock
+    }
+
+    /// Builds the app's engine in place of the last one, and returns what the audio threads run.
+    pub fn attach(&self, layout: Layout) -> (Listener, Sender, SpanFeed) {
+        self.attach_with(layout, None)
+    }
+
+    pub(crate) fn attach_with(
+        &self,
+        layout: Layout,
+        settings: Option<Settings>,
+    ) -> (Listener, Sender, SpanFeed) {
+        let halves = self.change(|state| state.attach(layout, settings));
+        self.0.nudge.iter().for_each(|nudge| _ = nudge.try_send(()));
+        halves
     }
 
     /// Lets go of the engine.
     pub fn detach(&self) {
-        self.order(Order::Detach);
+        self.change(CoreState::detach);
     }
 
-    /// Lets go of the engine, and of the generator's run and the jam, which the next would carry on.
-    pub fn forget(&self) {
-        self.order(Order::Forget);
+    /// Takes the engine's settings from a host, which keeps them as parameters.
+    pub fn report_parameters(&self, settings: Settings) {
+        self.0.core.change(|state| {
+            let has_changed = state.status.setup.engine != settings;
+            if has_changed {
+                state.change_setup(|setup| setup.engine = settings);
+            }
+            has_changed
+        });
     }
 
-    /// Sends settings to the engine. Leaving the generating mode stops the generator.
-    pub fn apply(&self, settings: Settings) {
-        self.order(Order::Apply(settings));
+    /// Takes the state of the app's devices, or of the host's channels.
+    pub fn report_audio(&self, audio: AudioStatus) {
+        self.0.core.change(|state| (*state.status.audio != audio).then(|| state.set_audio(audio)).is_some());
     }
 
-    /// Starts the generator. Its rate then stays, whatever arrives at the input.
-    pub fn start(&self, start: Start) {
-        self.order(Order::Start(start));
+    /// Takes the state of the app's recorder.
+    pub fn report_recorder(&self, recorder: RecordStatus) {
+        self.0.core.change(|state| {
+            let has_changed = *state.status.recorder != recorder;
+            state.status.recorder = Arc::new(recorder);
+            has_changed
+        });
     }
 
-    /// Stops the generator.
-    pub fn stop(&self) {
-        self.order(Order::Stop);
+    /// Says what is wrong with `source`, or that nothing is.
+    pub fn report_fault(&self, source: FaultSource, fault: Option<String>) {
+        self.0.core.change(|state| state.set_fault(source, fault));
     }
 
-    /// Jams again, from the next good code.
-    pub fn jam(&self) {
-        self.order(Order::Jam);
-    }
-
-    /// A way to give the engine MIDI Time Code that arrives other than by the links, with its time.
-    pub fn midi_receiver(&self) -> impl Fn(Message, Duration) + Send + use<> {
-        let orders = self.0.orders.clone();
-        move |message, at| _ = orders.send(Order::Midi(message, at))
-    }
-
-    /// Opens these MIDI ports and this address, and closes any others. It does not wait for that.
-    pub fn link(&self, links: Links) {
-        self.errand(Errand::Link(links));
-    }
-
-    /// Waits for the links to be opened, and says why one could not be.
-    pub fn check_links(&self) -> Result<(), String> {
-        let (answer, answered) = crossbeam_channel::bounded(1);
-        self.errand(Errand::Answer(answer));
-        let _ = answered.recv();
-        self.notes().link_fault.clone().map_or(Ok(()), Err)
-    }
-
-    /// Looks for the system's MIDI ports, which then appear in the notes.
-    pub fn find_midi_ports(&self) {
-        self.errand(Errand::FindPorts);
+    pub(crate) fn doubt_jam(&self) {
+        self.change(|state| state.status.is_jam_in_doubt = true);
     }
 
     /// Adds a line to the log, at the time code now showing.
     pub fn log(&self, kind: &'static str, text: String) {
-        self.0.board.log_now(kind, text);
+        self.change(|state| state.log_now(kind, text));
     }
 
-    /// The log, and the state of the links.
-    pub fn notes(&self) -> Arc<Notes> {
-        self.0.board.notes()
+    /// Waits for the MIDI ports and the destinations to be opened, and says why one could not be.
+    pub fn check_outputs(&self) -> Result<(), String> {
+        let answer = self.0.core.state().outputs.ask_for_fault();
+        answer.recv().ok().flatten().map_or(Ok(()), Err)
     }
 
-    /// The marks.
-    pub fn marks(&self) -> Arc<Marks> {
-        self.0.board.marks()
-    }
-
-    /// Changes the marks, and has them saved if they are being kept in a file.
-    pub fn edit_marks(&self, edit: MarkEdit) {
-        self.0.board.edit_marks(edit);
-        self.0.keeper.get().iter().for_each(|keeper| keeper.keep(self.marks()));
-    }
-
-    /// Takes up the marks in `path`, and keeps every change there. A fault goes in the notes.
+    /// Takes up the marks in `path`, and keeps every change there. What goes wrong is a fault in the status.
     pub fn keep_marks_in(&self, path: &Path) {
-        let board = self.0.board.clone();
-        let on_fault = move |fault| board.edit(|notes| notes.marks_fault = fault);
+        let core = Arc::downgrade(&self.0.core);
+        let on_fault = move |fault| {
+            core.upgrade().inspect(|core| core.change(|state| state.set_fault(FaultSource::Marks, fault)));
+        };
         match MarkKeeper::open(path, on_fault.clone()) {
-            Ok((keeper, marks)) => {
-                self.0.board.edit_marks(MarkEdit::Replace(marks));
-                let _ = self.0.keeper.set(keeper);
-            }
+            Ok((keeper, marks)) => drop(self.change(|state| {
+                state.status.marks = Arc::new(marks);
+                state.keeper.replace(keeper)
+            })),
             Err(error) => on_fault(Some(format!("marks cannot be kept in {}: {error}", path.display()))),
         }
     }
 
-    /// The waveform and the drift.
-    pub fn traces(&self) -> Traces {
-        self.0.board.traces().clone()
-    }
-
-    /// Has `wake` called whenever the status or the notes change. `wake` must not hold a `Control`.
-    pub fn on_change(&self, wake: impl Fn() + Send + 'static) {
-        self.0.board.watch(Box::new(wake));
-    }
-
-    /// The latest status.
-    pub fn status(&self) -> Status {
-        self.0.board.status()
-    }
-
-    /// The zero of the steady clock that both streams must give their times on.
-    pub fn epoch(&self) -> Instant {
-        self.0.epoch
-    }
-
-    /// The time on that clock.
-    pub fn now(&self) -> Duration {
-        self.0.epoch.elapsed()
-    }
-
-    fn errand(&self, errand: Errand) {
-        let _ = self.0.errands.send(errand);
-    }
-
-    fn order(&self, order: Order) {
-        // The worker lives as long as any handle, so there is always a receiver.
-        let _ = self.0.orders.send(order);
+    fn change<R>(&self, change: impl FnOnce(&mut CoreState) -> R) -> R {
+        let result = change(&mut self.0.core.state());
+        self.0.core.subscribers.wake();
+        result
     }
 }
 
-impl Drop for Shared {
+impl Drop for Owner {
     /// Waits for the threads, because a host may unload the plugin's code straight afterwards.
     fn drop(&mut self) {
-        let _ = self.orders.send(Order::Quit);
-        let _ = self.errands.send(Errand::Quit);
-        for thread in self.threads.drain(..) {
-            let _ = thread.join();
-        }
+        self.nudge = None;
+        let _ = self.worker.take().map(JoinHandle::join);
+        // Its thread may want the lock for a last fault.
+        let keeper = self.core.state().keeper.take();
+        drop(keeper);
+    }
+}
+
+/// See [`Control::follow`]. Dropping it waits for the last call.
+pub struct Follower {
+    stop: Option<crossbeam_channel::Sender<()>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Drop for Follower {
+    fn drop(&mut self) {
+        self.stop = None;
+        let _ = self.thread.take().map(JoinHandle::join);
     }
 }

@@ -1,38 +1,44 @@
-//! The other end of the engine's rings, shared by the app and the plugin.
+//! The running product, with no face. The app and the plugin both hold a [`Control`].
 //!
-//! A [`Control`] owns a worker thread that turns the engine's reports into a [`Status`], and
-//! orders into commands. It outlives engines, so a change of device or sample rate loses nothing.
-//! A second thread sends MIDI and Art-Net. Only a [`Tap`] may be used on an audio thread.
+//! A client, be it a window, a terminal or the app's supervisor of devices, sends [`Command`]s and
+//! subscribes to the [`Status`]. All that the user chooses is one [`Setup`]. Only a [`SpanFeed`] and a
+//! [`HostedEngine`] may be used on an audio thread.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
 
-mod advice;
-mod board;
 mod channels;
+mod clock;
+mod command;
 mod handle;
-mod links;
+mod hosted;
 mod log;
+mod log_file;
 mod marks;
-mod offset;
-mod setup;
+mod midi;
+pub mod outputs;
+mod remote;
+mod sending;
+pub mod settings;
+mod state;
 mod status;
-mod time_format;
+mod subscribers;
 mod time_of_day;
-mod traces;
-mod tracker;
-mod view;
-mod worker;
+pub mod typed;
 
-pub use advice::Caution;
-pub use biphase_files::{create_numbered, replace_file, shown_path, typed_path, usual_folder};
-pub use board::Notes;
-pub use channels::{Meters, Side, TypedChannel, check_channels, status_text};
-pub use handle::{Control, Start};
-pub use links::{ArtNetAddress, Links, MidiPort, MidiPorts, Tap};
+pub use channels::{ChannelNames, Meters, check_channels, status_text};
+pub use clock::SteadyClock;
+pub use command::Command;
+pub use handle::{Control, Follower};
+pub use hosted::{CarriedJam, HostedEngine};
 pub use log::{Log, LogLine};
+pub use log_file::LogFile;
 pub use marks::{Mark, MarkEdit, MarkFormat, MarkKeeper, Marks};
-pub use offset::{MAX_TRIM_MS, offset_text, parse_offset};
-pub use setup::{DisplaySetup, RecordSetup, RecordStatus, Setup, Tracks};
-pub use status::{JamView, Status};
-pub use time_format::TimeFormat;
+pub use midi::{MidiPort, MidiPorts};
+pub use outputs::SpanFeed;
+pub use sending::{Face, Permit};
+pub use settings::{Setup, TimeFormat, Tracks};
+pub use status::{
+    AudioStatus, Caution, DeviceStatus, EngineStatus, FaultSource, JamView, RecordStatus, State, Status,
+    Traces, View, rate_name, user_text,
+};
+pub use subscribers::Subscription;
 pub use time_of_day::{time_of_day, today};
-pub use traces::Traces;
-pub use view::{State, View, rate_name, user_text};

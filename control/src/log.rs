@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
+use std::sync::Arc;
 
 use biphase_dsp::time::Label;
 use biphase_files::{inert, wall_text};
@@ -23,7 +24,8 @@ pub struct LogLine {
 /// The latest [`Log::CAPACITY`] lines, oldest first.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Log {
-    lines: VecDeque<LogLine>,
+    /// Shared, so that a copy for a display to keep costs little.
+    lines: VecDeque<Arc<LogLine>>,
     total: u64,
 }
 
@@ -36,7 +38,7 @@ impl Log {
         if self.lines.len() == Log::CAPACITY {
             self.lines.pop_front();
         }
-        self.lines.push_back(line);
+        self.lines.push_back(Arc::new(line));
         self.total += 1;
     }
 
@@ -48,7 +50,7 @@ impl Log {
     /// The lines still kept, less the first `seen` that there ever were.
     pub fn since(&self, seen: u64) -> impl DoubleEndedIterator<Item = &LogLine> + ExactSizeIterator {
         let unseen = self.total.saturating_sub(seen).min(self.lines.len() as u64);
-        self.lines.range(self.lines.len() - unseen as usize..)
+        self.lines.range(self.lines.len() - unseen as usize..).map(|line| &**line)
     }
 
     /// Writes the lines [`since`](Self::since) `seen` as CSV, after a header if asked.

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use biphase_control::{Control, Mark, MarkEdit, MarkFormat, Marks};
+use biphase_control::{Command, Control, Face, Mark, MarkEdit, MarkFormat, Marks, Setup};
 use biphase_dsp::time::{Label, Rate};
 
 const VERSION_1: &str = include_str!("fixtures/marks-1.json");
@@ -96,20 +96,21 @@ fn audacity_labels_are_in_real_seconds_from_the_chosen_zero() {
 fn each_change_reaches_the_disk_while_the_app_runs_and_two_apps_do_not_share_a_file() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("new/marks.json");
-    let [first, second] = [Control::default(), Control::default()];
+    let [first, second] =
+        [Control::new(Face::App, Setup::default()), Control::new(Face::App, Setup::default())];
     first.keep_marks_in(&path);
     second.keep_marks_in(&path);
-    first.edit_marks(MarkEdit::Replace(marks()));
-    second.edit_marks(MarkEdit::Add(marks().0[1].clone()));
+    first.send(Command::Marks(MarkEdit::Replace(marks())));
+    second.send(Command::Marks(MarkEdit::Add(marks().0[1].clone())));
     let is_saved = || std::fs::read_to_string(&path).is_ok_and(|text| text == VERSION_1.trim_end());
     let pauses = std::iter::repeat_with(|| std::thread::sleep(std::time::Duration::from_millis(10)));
     assert!(pauses.take(1000).any(|()| is_saved()));
 
     drop((first, second));
     for (name, count) in [("marks.json", 2), ("marks-2.json", 1)] {
-        let next = Control::default();
+        let next = Control::new(Face::App, Setup::default());
         next.keep_marks_in(&path.with_file_name(name));
-        assert_eq!(next.marks().0.len(), count);
+        assert_eq!(next.status().marks.0.len(), count);
     }
 }
 

@@ -1,15 +1,13 @@
 //! The panel, in the host's window.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use biphase_control::{Control, Setup};
-use biphase_ui::{MIN_SIZE, PLAIN_KEYS, Panel, SIZE, Shown, Wrapper};
+use biphase_control::{Command, Control, Subscription};
+use biphase_ui::{MIN_SIZE, PLAIN_KEYS, Panel, SIZE};
 use egui::Id;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::ResizeHint;
 use nice_plug::editor::dpi::LogicalSize;
-use nice_plug::params::persist::PersistentField;
 use nice_plug_egui::baseview::HandlerError;
 use nice_plug_egui::{
     EguiEditor, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, RepaintNotifier,
@@ -21,20 +19,16 @@ use crate::poller;
 pub struct PanelEditor {
     params: Arc<BiphaseParams>,
     control: Control,
-    channels: Arc<AtomicUsize>,
+    _repaints: Subscription,
     panel: Panel,
     /// Whether something that is saved, and is no parameter, has changed and the host not been told.
     is_untold: bool,
 }
 
-pub fn create(
-    params: Arc<BiphaseParams>,
-    control: Control,
-    channels: Arc<AtomicUsize>,
-) -> Option<EguiEditor<PanelEditor>> {
+pub fn create(params: Arc<BiphaseParams>, control: Control) -> Option<EguiEditor<PanelEditor>> {
     let repaint = RepaintNotifier::new();
     let on_change = repaint.clone();
-    control.on_change(move || on_change.request_repaint());
+    let repaints = control.subscribe(move || on_change.request_repaint());
     let resizing = ResizeHint::resizable().with_min_logical_size(MIN_SIZE.into());
     nice_plug_egui::create_egui_editor(
         EguiEditorState::from_size(LogicalSize::<f32>::from(SIZE), 1.0),
@@ -42,7 +36,7 @@ pub fn create(
         EguiNiceSettings { title: "Biphase".to_owned(), ..Default::default() }
             .with_resize_hint(resizing)
             .with_repaint_poll_interval(poller::NEVER),
-        PanelEditor { params, control, channels, panel: Panel::default(), is_untold: false },
+        PanelEditor { params, control, _repaints: repaints, panel: Panel::default(), is_untold: false },
     )
 }
 
@@ -57,29 +51,19 @@ impl NiceEguiApp for PanelEditor {
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         poller::keep_polling(ui.ctx(), frame);
-        let (marks, is_typing) = (self.control.marks(), ui.ctx().text_edit_focused());
-        let (settings, links) = (self.params.settings(), self.params.links.get());
-        let old = Setup {
-            settings,
-            links,
-            display: self.params.display.map(|display| *display),
-            ..Setup::default()
-        };
-        let mut new = old.clone();
-        let wrapper = Wrapper::Plugin { channels: self.channels.load(Ordering::Relaxed) };
-        for request in self.panel.show(ui, &Shown::of(&self.control), &mut new, wrapper) {
-            request.serve(&self.control);
-        }
-        self.is_untold |=
-            new.links != old.links || new.display != old.display || marks != self.control.marks();
-        if new.links != old.links {
-            self.params.links.set(new.links);
-        }
-        if new.display != old.display {
-            PersistentField::set(&self.params.display, new.display);
+        let (is_typing, settings) = (ui.ctx().text_edit_focused(), self.params.settings());
+        self.control.report_parameters(settings);
+        let mut edited = settings;
+        for command in self.panel.show(ui, &self.control.status()) {
+            self.is_untold |= matches!(command, Command::Marks(_));
+            if let Command::Edit(both) = &command {
+                self.is_untold |= both[0].to_project_text() != both[1].to_project_text();
+                edited = both[1].engine;
+            }
+            self.control.send(command);
         }
         if let Some(host) = ui.data(|data| data.get_temp::<GuiContext>(Id::NULL)) {
-            self.params.edit(&host.param_setter(), &old.settings, &new.settings);
+            self.params.edit(&host.param_setter(), &settings, &edited);
             // A step in the host's undo history for each letter of a note would bury the rest.
             if !is_typing && std::mem::take(&mut self.is_untold) {
                 self.params.touch(&host.param_setter());

@@ -3,19 +3,18 @@
 mod choices;
 mod clap;
 mod editor;
-mod links;
-mod marks;
 mod offline;
+mod param;
 mod params;
 mod patch;
 mod poller;
+mod saved;
 mod vst3;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use biphase_control::{Control, Tap};
-use biphase_dsp::engine::{Layout, Listener, Sender, Settings, Timing};
+use biphase_control::{CarriedJam, Control, Face, HostedEngine, Setup};
+use biphase_dsp::engine::Layout;
 use nice_plug::prelude::*;
 
 use offline::OfflineFlag;
@@ -25,25 +24,17 @@ use params::BiphaseParams;
 struct Biphase {
     params: Arc<BiphaseParams>,
     control: Control,
-    /// Channels in the host's layout, for the editor's menus.
-    channels: Arc<AtomicUsize>,
     offline: OfflineFlag,
-    engine: Option<Engine>,
+    engine: Option<HostedEngine>,
+    jam: CarriedJam,
 }
 
 impl Default for Biphase {
     fn default() -> Biphase {
-        let control = Control::default();
+        let control = Control::new(Face::Plugin, Setup::default());
         let params = Arc::new(BiphaseParams::new(control.clone()));
-        Biphase { params, control, channels: Arc::default(), offline: OfflineFlag::claim(), engine: None }
+        Biphase { params, control, offline: OfflineFlag::claim(), engine: None, jam: CarriedJam::default() }
     }
-}
-
-struct Engine {
-    tap: Tap,
-    listener: Listener,
-    sender: Sender,
-    settings: Settings,
 }
 
 const fn layout(channels: u32) -> AudioIOLayout {
@@ -74,11 +65,12 @@ impl Plugin for Biphase {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        editor::create(self.params.clone(), self.control.clone(), self.channels.clone())
+        editor::create(self.params.clone(), self.control.clone())
     }
 
     fn filter_state(state: &mut PluginState) {
-        params::upgrade(state);
+        saved::upgrade_fields(state);
+        params::drop_unsafe(state);
     }
 
     fn activate(
@@ -88,14 +80,11 @@ impl Plugin for Biphase {
         host: &mut impl ActivateContext<Self>,
     ) -> bool {
         let channels = io.main_input_channels.map_or(0, |channels| channels.get() as usize);
-        self.channels.store(channels, Ordering::Relaxed);
-        let settings = self.params.settings();
-        let (listener, sender, tap) =
-            self.control.attach(Layout::new(buffer.sample_rate.round() as u32, channels), settings);
+        let layout = Layout::new(buffer.sample_rate.round() as u32, channels);
         // A VST3 host that set us up for a bounce may go on to play with no new set-up.
-        let is_live = host.plugin_api() == PluginApi::Vst3 || buffer.process_mode != ProcessMode::Offline;
-        self.params.links.set_live(is_live);
-        self.engine = Some(Engine { tap, listener, sender, settings });
+        let is_offline = host.plugin_api() != PluginApi::Vst3 && buffer.process_mode == ProcessMode::Offline;
+        self.engine =
+            Some(HostedEngine::activate(&self.control, layout, self.params.settings(), is_offline, self.jam));
         true
     }
 
@@ -108,21 +97,10 @@ impl Plugin for Biphase {
     ) -> ProcessStatus {
         let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
         // Settings go straight in, not round by the worker, which an offline bounce would outrun.
-        let settings = self.params.settings();
-        if settings != engine.settings {
-            engine.settings = settings;
-            engine.listener.apply(&settings);
-            engine.sender.apply(&settings);
-        }
+        engine.apply(&self.params.settings());
         let transport = context.transport();
-        let playing_at = transport.pos_samples().filter(|_| transport.playing);
-        let length = buffer.samples();
-        engine.listener.process(buffer.as_slice_immutable(), length, None);
-        engine.sender.process(buffer.as_slice(), length, Timing::Host { playing_at });
-        // A bounce must not run a show.
-        if !self.offline.get() {
-            engine.tap.pass_block(engine.sender.signals(), length);
-        }
+        let (playing_at, length) = (transport.pos_samples().filter(|_| transport.playing), buffer.samples());
+        engine.process(buffer.as_slice(), length, playing_at, self.offline.get(), &mut self.jam);
         // A generator must not be put to sleep because its input is silent.
         ProcessStatus::KeepAlive
     }

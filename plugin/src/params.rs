@@ -1,24 +1,21 @@
 //! Every setting of the engine is a parameter, so the host saves it, undoes it and knows when it has changed.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use biphase_control::{Control, DisplaySetup, MAX_TRIM_MS, TypedChannel};
+use biphase_control::Control;
+use biphase_control::typed::{self, LEVELS_DB, MAX_TRIM_MS};
 use biphase_dsp::engine::Settings;
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
-use biphase_ui::LEVELS_DB;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use crate::choices::{FormatChoice, ModeChoice, RateChoice};
-use crate::links::SavedLinks;
-use crate::marks::SavedMarks;
+use crate::param::{MAX_CHANNEL, change, within_range};
 use crate::patch::PatchParams;
+use crate::saved::{STATE_VERSION, SavedMarks, SavedSetup};
 
-const STATE_VERSION: u32 = 1;
-/// More than any layout has, so that wider layouts will not move a host's automation.
-pub const MAX_CHANNEL: i32 = 64;
 /// The top of the freewheel's range, in seconds, which stands for no end.
 const FOR_EVER: f32 = 3600.0;
 /// A day of time code at the slowest rates.
@@ -30,12 +27,10 @@ const MENUS: [&str; 6] = ["mode", "rate", "user_format", "aes_inputs", "aes_allo
 pub struct BiphaseParams {
     #[persist = "state_version"]
     state_version: AtomicU32,
-    #[persist = "links"]
-    pub links: SavedLinks,
+    #[persist = "setup"]
+    setup: SavedSetup,
     #[persist = "marks"]
     marks: SavedMarks,
-    #[persist = "display"]
-    pub display: Mutex<DisplaySetup>,
     #[id = "mode"]
     mode: EnumParam<ModeChoice>,
     #[id = "rate"]
@@ -100,8 +95,7 @@ impl BiphaseParams {
         let (output, output_1a) = channel("Output Channel", 1);
         BiphaseParams {
             marks: SavedMarks(control.clone()),
-            display: Mutex::default(),
-            links: SavedLinks::new(control),
+            setup: SavedSetup(control),
             state_version: STATE_VERSION.into(),
             mode: EnumParam::new("Mode", ModeChoice::Read),
             rate: EnumParam::new("Rate", RateChoice::Auto),
@@ -191,10 +185,8 @@ impl BiphaseParams {
     }
 }
 
-/// Brings saved state up to this version, of which there has been only one, and drops what is unsafe.
-pub fn upgrade(state: &mut PluginState) {
-    // Left in, the old number would be loaded and then saved with state in the new form.
-    state.fields.remove("state_version");
+/// Drops the saved values that nice-plug cannot load safely.
+pub fn drop_unsafe(state: &mut PluginState) {
     state.params.retain(|id, value| match *value {
         // nice-plug takes a number for a menu, which is saved by name, and panics at the next save.
         // A number far outside every range overflows its arithmetic.
@@ -205,24 +197,12 @@ pub fn upgrade(state: &mut PluginState) {
     });
 }
 
-/// nice-plug loads saved values unchecked, and damaged state must not reach the engine.
-pub fn within_range<P: Param<Plain: PartialOrd>>(param: &P) -> P::Plain {
-    let (value, least, most) =
-        (param.modulated_plain_value(), param.preview_plain(0.0), param.preview_plain(1.0));
-    match value {
-        value if value > most => most,
-        value if value >= least => value,
-        _ => least,
-    }
-}
-
 /// A channel from 1, with 0 for Auto, that can be typed as a subframe; and what to tell where 1A is.
 fn channel(name: &str, least: i32) -> (IntParam, Arc<dyn Fn(i32) + Send + Sync>) {
     let first = Arc::new(AtomicUsize::new(0));
     let moved = first.clone();
-    let parse = move |text: &str| match text.trim() {
-        auto if auto.eq_ignore_ascii_case("auto") => Some(0),
-        text => Some(text.parse::<TypedChannel>().ok()?.index(first.load(Ordering::Relaxed)) as i32 + 1),
+    let parse = move |text: &str| {
+        Some(typed::channel(text, first.load(Ordering::Relaxed)).ok()?.map_or(0, |at| at as i32 + 1))
     };
     let param = IntParam::new(name, least, IntRange::Linear { min: least, max: MAX_CHANNEL })
         .with_value_to_string(Arc::new(|n| if n == 0 { "Auto".to_owned() } else { n.to_string() }))
@@ -236,17 +216,5 @@ fn freewheel() -> FloatParam {
         .with_value_to_string(Arc::new(|seconds| {
             if seconds >= FOR_EVER { "For ever".to_owned() } else { format!("{seconds:.2} s") }
         }))
-        .with_string_to_value(Arc::new(|text| match text.to_lowercase().replace(' ', "").as_str() {
-            "forever" => Some(FOR_EVER),
-            "none" => Some(0.0),
-            seconds => seconds.trim_end_matches('s').parse().ok(),
-        }))
-}
-
-pub fn change<P: Param>(host: &ParamSetter, param: &P, [old, new]: [Option<P::Plain>; 2]) {
-    if let Some(value) = new.filter(|new| Some(new) != old.as_ref()) {
-        host.begin_set_parameter(param);
-        host.set_parameter(param, value);
-        host.end_set_parameter(param);
-    }
+        .with_string_to_value(Arc::new(|text| Some(typed::freewheel(text).ok()?.as_secs_f32().min(FOR_EVER))))
 }

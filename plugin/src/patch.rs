@@ -7,7 +7,7 @@ use biphase_dsp::engine::Settings;
 use nice_plug::prelude::*;
 
 use crate::choices::{AllocationChoice, InputsChoice, PairModeChoice};
-use crate::params::{MAX_CHANNEL, change, within_range};
+use crate::param::{MAX_CHANNEL, change, within_range};
 
 #[derive(Params)]
 pub struct PatchParams {

@@ -1,10 +1,39 @@
 """Hosts the VST3 in DawDreamer, and bounces a stereo file through it."""
 
 import argparse
+import ctypes
 import os
 
 import dawdreamer
 import numpy as np
+
+
+BAD_WINDOW = 3
+X_QUERY_TREE = 15
+
+
+class XErrorEvent(ctypes.Structure):
+    _fields_ = (
+        ("type", ctypes.c_int),
+        ("display", ctypes.c_void_p),
+        ("resource", ctypes.c_ulong),
+        ("serial", ctypes.c_ulong),
+        ("error", ctypes.c_ubyte),
+        ("request", ctypes.c_ubyte),
+    )
+
+
+@ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)
+def on_x_error(_display: int, address: int) -> int:
+    """JUCE asks for the parent of whichever window has the focus, which may just have closed.
+
+    A JUCE application takes no notice, but DawDreamer leaves Xlib's own handler, which exits.
+    """
+    event = XErrorEvent.from_address(address)
+    if (event.error, event.request) != (BAD_WINDOW, X_QUERY_TREE):
+        os.write(2, f"X error {event.error} in request {event.request}\n".encode())
+        os._exit(1)
+    return 0
 
 
 def set_parameter(plugin: dawdreamer.PluginProcessor, name: str, text: str) -> None:
@@ -44,6 +73,7 @@ def main() -> None:
     engine.render(audio.shape[1] / args.sample_rate)
     engine.get_audio().T.astype("<f4").tofile(args.audio)
     for _ in range(args.edit):
+        ctypes.CDLL("libX11.so.6").XSetErrorHandler(on_x_error)
         plugin.open_editor()
         print(len(os.listdir("/proc/self/task")), "threads", flush=True)
     if args.save:

@@ -91,6 +91,14 @@ pub fn edges(audio: &[f32]) -> impl Iterator<Item = f64> {
     crossings.map(|(at, pair)| at as f64 + f64::from(pair[0] / (pair[0] - pair[1])))
 }
 
+/// The labels in the ArtTimeCode packets that have come and not been read.
+pub fn art_net_so_far(node: &UdpSocket) -> Vec<String> {
+    let has_more = || node.set_nonblocking(true).and_then(|()| node.peek(&mut [0; 64])).is_ok();
+    let labels = std::iter::from_fn(|| has_more().then(|| art_net_labels(node, 1))).flatten().collect();
+    node.set_nonblocking(false).unwrap();
+    labels
+}
+
 /// The labels in the next `count` ArtTimeCode packets, which must be at 25 frames a second.
 pub fn art_net_labels(node: &UdpSocket, count: usize) -> Vec<String> {
     node.set_read_timeout(Some(Duration::from_secs(20))).unwrap();

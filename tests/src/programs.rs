@@ -76,10 +76,20 @@ impl Running {
 
     /// Sends the signal of Ctrl-C, which lets a server clear up after itself, and waits.
     pub fn interrupt(&mut self) -> ExitStatus {
-        if let Ok(None) = self.0.try_wait() {
-            let _ = Command::new("sh").args(["-c", &format!("kill -INT {}", self.0.id())]).status();
-        }
+        self.signal("INT");
         self.wait()
+    }
+
+    /// Sends a signal by its name, such as `STOP`.
+    pub fn signal(&mut self, name: &str) {
+        if let Ok(None) = self.0.try_wait() {
+            let _ = Command::new("sh").args(["-c", &format!("kill -{name} {}", self.0.id())]).status();
+        }
+    }
+
+    /// The process's id.
+    pub fn id(&self) -> u32 {
+        self.0.id()
     }
 
     /// Ends the program as `kill -9` does.

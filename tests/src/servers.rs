@@ -66,6 +66,11 @@ impl Jack {
         wait_for("jackd", || self.tool("jack_lsp").output().is_ok_and(|ports| ports.status.success()));
     }
 
+    /// Holds the server still, with no word to its clients, or lets it go on.
+    pub fn freeze(&mut self, is_frozen: bool) {
+        self.server.signal(if is_frozen { "STOP" } else { "CONT" });
+    }
+
     /// Stops the server under its clients.
     pub fn stop(&mut self) {
         self.server.interrupt();

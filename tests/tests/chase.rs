@@ -3,9 +3,9 @@
 
 use std::net::UdpSocket;
 
-use biphase_tests::chase::{SECOND, Source, USER_BITS, art_net_labels, edges};
+use biphase_tests::chase::{SECOND, Source, USER_BITS, art_net_labels, art_net_so_far, edges};
 use biphase_tests::libltc;
-use biphase_tests::programs::{Live, biphase};
+use biphase_tests::programs::{Live, biphase, run, wait_for};
 use biphase_tests::servers::{Exchange, Jack, Midi, Pulse, SAMPLE_RATE};
 use serde_json::Value;
 
@@ -81,22 +81,100 @@ fn offset_trim_and_user_bits_are_applied() {
     assert!(libltc::decode(&got.audio, SAMPLE_RATE).iter().all(|frame| frame.user_bits == 0x42));
 }
 
-/// A jam goes by the system's clock, so it makes up for any time that a busy server loses.
+/// A jam goes by the system's clock, so it makes up for any time that a busy server loses. The source
+/// goes by the server's samples, so the jam may be ahead of it by that much, and by no more.
 #[test]
 fn a_jam_runs_on_when_the_code_has_gone() {
-    let mut audio = FAST.clean(5);
+    let (mut audio, log) = (FAST.clean(5), tempfile::NamedTempFile::new().unwrap());
     audio[3 * SECOND..].fill(0.0);
-    let (got, lines) = exchange(&Jack::start(), "--mode jam --freewheel none", &audio, &Midi::new());
+    let arguments = format!("--mode jam --freewheel none --log {}", log.path().display());
+    let (got, lines) = exchange(&Jack::start(), &arguments, &audio, &Midi::new());
     let last = lines.iter().rfind(|line| line["sending"] == true).unwrap();
     assert!(last["state"] == "generating" && last["input_state"] == "no-signal", "{last}");
     assert!(last["jam"]["age_seconds"].as_u64() >= Some(1) && last["jam"]["error_ms"].is_null(), "{last}");
     assert!(lines.iter().any(|line| line["jam"]["measuring"] == true && line["jam"]["error_ms"].is_f64()));
     let frames = libltc::decode(&got.audio[4 * SECOND..], SAMPLE_RATE);
     assert!(frames.len() > 15 && frames[1].label.as_str() > "10:00:01:00", "{frames:?}");
-    if last["lost"] == 0 {
-        let first = 4.0 * SECOND as f64 + got.latencies.iter().sum::<f64>();
+    let log = std::fs::read_to_string(log).unwrap();
+    let losses = log
+        .lines()
+        .filter_map(|line| line.split_once("the output lost ")?.1.split(' ').next()?.parse::<f64>().ok());
+    let (lost, first) = (losses.sum::<f64>() * 48.0, 4.0 * SECOND as f64 + got.latencies.iter().sum::<f64>());
+    if lost == 0.0 {
         println!("JACK: a jam is within {:.3} samples", FAST.check(&got.audio[4 * SECOND..], first, 5.0));
     }
+    for frame in &frames[1..] {
+        let number = (0..200).find(|&number| Source::label(number).to_string() == frame.label).unwrap();
+        let lead = number as f64 * FAST.frame_length() - (first + frame.start as f64);
+        // A loss is measured by timestamps, to about a millisecond.
+        let slack = if lost == 0.0 { 6.0 } else { 48.0 };
+        assert!(
+            (-slack..=lost + slack).contains(&lead),
+            "{frame:?} is {lead} samples ahead, with {lost} lost"
+        );
+    }
+}
+
+#[test]
+fn outputs_end_on_the_frame_that_the_display_holds() {
+    let (jack, clean) = (Jack::start(), TRUE.clean(2));
+    let parked = [&clean[..], &clean[49 * 1920..].repeat(16)].concat();
+    let stopped = [&clean[..], &vec![0.0; SECOND]].concat();
+    for (audio, mode, held) in
+        [(parked, "read", "09:59:58:24"), (stopped, "regenerate --rate 25 --offset 1h", "10:59:58:24")]
+    {
+        let node = UdpSocket::bind("127.0.0.1:0").unwrap();
+        let arguments = format!(
+            "live --host jack --mode {mode} --freewheel 0.4 --mtc-out --art-net {}",
+            node.local_addr().unwrap()
+        );
+        let mut live = Live::start(&mut jack.biphase(&arguments));
+        let (got, shown) = std::thread::scope(|scope| {
+            let exchange = scope.spawn(|| jack.exchange(&audio, &Midi::new()));
+            live.until("locked");
+            let shown = live.find(|line| line["state"] == "no-signal").unwrap();
+            let _ = live.find(|_| exchange.is_finished());
+            (exchange.join().unwrap(), shown)
+        });
+        assert_eq!(shown["timecode"], held);
+        let [0xF0, _, _, 1, 1, hours, minutes, seconds, frames, 0xF7] = got.midi.last().unwrap().1[..] else {
+            panic!("{:?}", got.midi)
+        };
+        assert_eq!(format!("{:02}:{minutes:02}:{seconds:02}:{frames:02}", hours & 31), held);
+        let mut labels = Vec::new();
+        wait_for("Art-Net to come back to it", || {
+            labels.extend(art_net_so_far(&node));
+            labels.iter().any(|label| label.as_str() > held) && labels.last().unwrap() == held
+        });
+    }
+}
+
+#[test]
+fn each_jack_midi_port_has_its_own_offset() {
+    let jack = Jack::start();
+    let arguments =
+        "live --host jack --mode generate --no-ltc --start 1:00:00:00 --mtc-out --mtc-out virtual@+2h";
+    let _sending = Live::start(&mut jack.biphase(arguments)).collect_aside();
+    for (port, hour) in [("biphase:mtc_out", "01:"), ("biphase:mtc_out_2", "03:")] {
+        let mut reading = Live::start(&mut jack.biphase(&format!("live --host jack --mtc-in {port}")));
+        let line = reading.until("locked").pop().unwrap();
+        assert!(line["timecode"].as_str().unwrap().starts_with(hour), "{line}");
+    }
+}
+
+#[test]
+fn unbroken_mtc_never_shows_freewheel_at_a_long_period() {
+    let (jack, sets) = (Jack::start(), (1..100).step_by(2).flat_map(quarter_frames));
+    let midi: Midi = (1920..).step_by(480).zip(sets).collect();
+    run(jack.tool("jack_bufsize").arg("2048"));
+    let (_, lines) = exchange(&jack, "--mtc-in virtual", &[0.0; 4 * SECOND], &midi);
+    let states: Vec<_> = (lines.iter())
+        .filter(|line| {
+            ("09:59:58:00".."10:00:00:20").contains(&line["timecode"].as_str().unwrap_or_default())
+        })
+        .map(|line| &line["state"])
+        .collect();
+    assert!(states.len() > 20 && states.iter().all(|&state| state == "locked"), "{states:?}");
 }
 
 #[test]

@@ -8,20 +8,7 @@ use biphase_tests::imports::Crate;
 use biphase_tests::programs::run;
 
 /// A circle through one of these is not yet a failure.
-const NOT_YET_CHECKED: &[&str] = &[
-    "control",
-    "dsp/src/engine",
-    "dsp/src/ltc",
-    "plugin",
-    "standalone/src/aes",
-    "standalone/src/devices",
-    "standalone/src/live",
-    "standalone/src/main.rs",
-    "standalone/src/record",
-    "standalone/src/typed.rs",
-    "tests/src/signal",
-    "ui",
-];
+const NOT_YET_CHECKED: &[&str] = &["dsp/src/ltc", "tests/src/signal"];
 
 /// The crates that may parse arguments and print.
 const PROGRAMS: [&str; 4] = ["installer", "standalone", "tests", "xtask"];

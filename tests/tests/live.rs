@@ -145,6 +145,76 @@ fn a_named_host_or_a_bad_value_is_an_error() {
 }
 
 #[test]
+fn a_saved_show_with_no_ltc_opens_no_output() {
+    let (pulse, node, home) = (
+        Pulse::start("s16le"),
+        std::net::UdpSocket::bind("127.0.0.1:0").unwrap(),
+        tempfile::tempdir().unwrap(),
+    );
+    let save =
+        format!("live --mode generate --no-ltc --art-net {} --save-config show", node.local_addr().unwrap());
+    run(pulse.biphase(&save).env("XDG_CONFIG_HOME", home.path()));
+    let mut live = Live::start(pulse.biphase("live --config show").env("XDG_CONFIG_HOME", home.path()));
+    assert_eq!(live.until("generating").pop().unwrap()["sending"], false);
+    biphase_tests::chase::art_net_labels(&node, 5);
+    assert_eq!(run(pulse.tool("pactl").args(["list", "short", "sink-inputs"])).stdout, b"");
+}
+
+#[test]
+fn the_sample_rate_and_the_buffer_are_as_asked_or_it_is_said_why_not() {
+    let (pulse, jack) = (Pulse::start("s16le"), Jack::start());
+    for host in ["pulse", "alsa"] {
+        let mut live = Live::start(
+            &mut pulse.biphase(&format!("{GENERATE} --host {host} --sample-rate 96k --buffer 4096")),
+        );
+        live.until("generating");
+        let streams =
+            String::from_utf8(run(pulse.tool("pactl").args(["list", "short", "sink-inputs"])).stdout)
+                .unwrap();
+        assert!(streams.contains(" 96000Hz"), "{streams}");
+    }
+    for (flags, owed_status, owed) in
+        [("--sample-rate 44.1k", 2, "JACK runs at 48000 Hz"), ("--buffer 64", 1, "is 1024 and not 64")]
+    {
+        let (status, _, errors) =
+            finish(&mut jack.biphase(&format!("live --host jack --json --seconds 0.5 {flags}")));
+        assert!(status == owed_status && errors.contains(owed), "{flags}: {status} {errors}");
+    }
+}
+
+#[test]
+fn audio_threads_have_real_time_priority_wherever_the_system_allows_it() {
+    let (pulse, is_allowed) =
+        (Pulse::start("s16le"), finish(Command::new("chrt").args(["--fifo", "10", "true"])).0 == 0);
+    for (host, threads) in [("pulse", 4), ("alsa", 2)] {
+        let mut live = Live::start(&mut pulse.biphase(&format!("live --host {host} --mode regenerate")));
+        live.nth(3);
+        let tasks = std::fs::read_dir(format!("/proc/{}/task", live.program.id())).unwrap();
+        let stats = tasks.filter_map(|task| std::fs::read_to_string(task.unwrap().path().join("stat")).ok());
+        // The policy is the 41st field, and the 39th after the name. 1 is first in, first out.
+        let promoted =
+            stats.filter(|stat| stat.rsplit_once(") ").unwrap().1.split(' ').nth(38) == Some("1")).count();
+        assert_eq!(promoted, if is_allowed { threads } else { 0 }, "{host}");
+    }
+}
+
+#[test]
+fn a_flag_that_does_nothing_is_warned_of_and_a_missing_command_is_pointed_to() {
+    let (status, _, errors) = finish(&mut biphase("live --demo --json --seconds 0.5 --offset 1s"));
+    assert!(status <= 1 && errors.contains("warning: --offset has no effect"), "{errors}");
+    for (arguments, owed) in [
+        ("take.wav", "try: biphase read take.wav"),
+        (".", "try: biphase stamp . --output"),
+        ("--terminal", "try: biphase live --terminal"),
+        ("--json Cargo.toml", "try: biphase read --json Cargo.toml"),
+        ("raed", "similar subcommand"),
+    ] {
+        let (status, _, errors) = finish(&mut biphase(arguments));
+        assert!(status == 2 && errors.contains(owed), "{arguments}: {errors}");
+    }
+}
+
+#[test]
 fn probing_the_systems_alsa_plugins_makes_no_noise() {
     let (status, _, errors) = finish(biphase("devices --host alsa").env_remove("ALSA_CONFIG_PATH"));
     assert_eq!((status, errors.as_str()), (0, ""));

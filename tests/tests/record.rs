@@ -4,9 +4,11 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use biphase_tests::chase::{SECOND, Source};
+use biphase_dsp::time::Label;
+use biphase_tests::chase::{RATE, SECOND, Source, edges};
+use biphase_tests::libltc;
 use biphase_tests::programs::{Live, biphase, built, floats, run, wavinfo};
-use biphase_tests::servers::Jack;
+use biphase_tests::servers::{Jack, Pulse, SAMPLE_RATE};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -142,7 +144,7 @@ fn a_disk_that_refuses_is_told_and_the_audio_goes_on_in_new_files() {
 #[test]
 fn a_lost_server_ends_the_take_and_the_generator_records_again_when_it_is_back() {
     let (mut jack, folder) = (Jack::start(), TempDir::new().unwrap());
-    let mut live = start(jack.biphase(""), "--mode generate", folder.path());
+    let mut live = start(jack.biphase(""), "--mode generate --start 1:00:00:00", folder.path());
     let before = until_recording(&mut live);
     jack.stop();
     let lost = live.find(|line| !line["record"]["last_file"].is_null()).expect("the take never ended");
@@ -156,11 +158,46 @@ fn a_lost_server_ends_the_take_and_the_generator_records_again_when_it_is_back()
 
     let takes = takes(&folder);
     assert_eq!(takes.len(), 2);
-    for take in takes {
-        assert!(take.audio.len() >= SECOND && take.path.to_str().unwrap().ends_with("_no-code.wav"));
-        assert_eq!((take.time_reference, &take.info["speed"]), (0.0, &json!({})));
-    }
+    assert!(
+        takes.iter().all(|take| take.audio.len() >= SECOND && take.path.to_str().unwrap().contains("_TC0"))
+    );
+    assert!(takes[1].time_reference > takes[0].time_reference + takes[0].audio.len() as f64);
     assert!(log(&folder).contains(",take-cut,"));
+}
+
+#[test]
+fn a_take_made_while_generating_has_the_generator_s_time_to_the_sample() {
+    let (jack, folder) = (Jack::start(), TempDir::new().unwrap());
+    let flags = "--mode generate --rate 25 --start 14:00:00:00 --record-float --tracks 1";
+    let (mut program, _lines) = start(jack.biphase(""), flags, folder.path()).collect_aside();
+    let sent = jack.exchange(&SOURCE.clean(3), &Vec::new());
+    assert_eq!(program.interrupt().code(), Some(0));
+
+    // The peer plays other code into the take, and records ours, on one count of samples.
+    let [take] = &takes(&folder)[..] else { panic!("there is not one take") };
+    let frame = &libltc::decode(&sent.audio, SAMPLE_RATE)[30];
+    let edge = edges(&sent.audio).find(|edge| (edge - frame.start as f64).abs() < 4.0).unwrap();
+    let position = Label::parse(&frame.label, RATE).unwrap().position(RATE).samples(SAMPLE_RATE) as f64;
+    let truth = position - edge - sent.latencies.iter().sum::<f64>() - take.onset() as f64;
+    assert!((take.time_reference - truth).abs() <= 1.0, "{} samples out", take.time_reference - truth);
+}
+
+#[test]
+fn a_take_and_the_jam_go_on_while_the_output_goes_and_comes_back() {
+    let (pulse, folder) = (Pulse::start("s16le"), TempDir::new().unwrap());
+    let stage = pulse.add_sink("stage", 44_100);
+    let mut command = pulse.biphase("live --mode jam --input desk.monitor --output stage --record");
+    let mut live = Live::start(command.arg(folder.path()).arg("--log").arg(folder.path().join("log.csv")));
+    let player = pulse.play_samples(&SOURCE.clean(20), 1);
+    live.find(|line| line["sending"] == true).unwrap();
+    drop(player);
+    run(pulse.tool("pactl").args(["unload-module", &stage]));
+    live.find(|line| !line["fault"].is_null()).unwrap();
+    pulse.add_sink("stage", 48_000);
+    let back = live.find(|line| line["fault"].is_null() && line["sending"] == true).unwrap();
+    assert!(!back["jam"].is_null() && back["record"]["last_file"].is_null(), "{back}");
+    assert_eq!(live.program.interrupt().code(), Some(0));
+    assert!(takes(&folder).len() == 1 && !log(&folder).contains("take-cut"), "{}", log(&folder));
 }
 
 #[test]

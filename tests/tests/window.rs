@@ -69,3 +69,29 @@ fn code_runs_on_while_the_window_asks_about_closing_and_while_it_is_hidden() {
     assert!(counts.len() >= 48 && counts.windows(2).all(|pair| pair[1] == pair[0] + 1), "{counts:?}");
     assert!(app.interrupt().success(), "Ctrl-C must end a hidden window without asking");
 }
+
+#[test]
+fn the_first_take_does_not_break_the_code_and_is_stamped_from_it() {
+    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
+    let takes = home.path().join("takes");
+    let options =
+        format!("--host jack --mode generate --start 3:00:00:00 --record-folder {}", takes.display());
+    let _app = open(&desktop, &jack, home.path(), &options);
+    let window = desktop.window("Biphase");
+    wait_for("code", || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty());
+    let has_port =
+        |name: &str| String::from_utf8_lossy(&run(&mut jack.tool("jack_lsp")).stdout).contains(name);
+    assert!(!has_port("biphase:in_1"), "the input is open for nothing");
+    let sent = std::thread::scope(|scope| {
+        let sent = scope.spawn(|| jack.record(4).swap_remove(0));
+        wait_for("the recorder", || has_port("jackrec"));
+        window.press("ctrl+r");
+        sent.join().unwrap()
+    });
+    let names = || {
+        takes.read_dir().into_iter().flatten().map(|file| file.unwrap().file_name().into_string().unwrap())
+    };
+    wait_for("a stamped take", || names().any(|name| name.contains("_TC03-0")));
+    let starts: Vec<_> = libltc::decode(&sent, SAMPLE_RATE).iter().map(|frame| frame.start).collect();
+    assert!(starts.len() > 95 && starts[1..].windows(2).all(|pair| pair[1] - pair[0] == 1920), "{starts:?}");
+}

@@ -2,19 +2,12 @@
 
 use egui::{Context, Frame, Id, Modal, RichText};
 
-use crate::Request;
-use crate::desk::Desk;
+use crate::memory::Question;
+use crate::pass::PanelPass;
 use crate::theme::{EDGE, FACE, RED};
 use crate::widgets::{action, key};
 
-#[derive(Clone, Copy)]
-pub(crate) enum Question {
-    /// With the reason not to.
-    Close(&'static str),
-    Unlock,
-}
-
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub fn ask(&mut self, context: &Context) {
         let Some(question) = self.memory.question else { return };
         let (text, yes, no) = match question {
@@ -32,7 +25,7 @@ impl Desk<'_> {
         });
         let (refused, agreed) = modal.inner;
         match question {
-            Question::Close(_) if agreed => self.requests.push(Request::Close),
+            Question::Close(_) if agreed => self.memory.may_close = true,
             Question::Unlock if agreed => self.memory.locked = false,
             _ => {}
         }

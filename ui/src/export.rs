@@ -3,13 +3,13 @@
 use std::fs::File;
 use std::io;
 
-use biphase_control::{create_numbered, shown_path, typed_path, usual_folder};
+use biphase_files::{create_numbered, shown_path, typed_path, usual_folder};
 use egui::{Label, RichText, Ui};
 
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::{CAPTION, RED};
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub fn export_folder(&mut self, ui: &mut Ui, width: f32) {
         let folder = self.memory.export_folder.get_or_insert_with(usual_folder);
         let typed = self

@@ -1,14 +1,16 @@
 //! The panel that the Biphase app and plugin both draw.
 //!
-//! It holds no engine. A wrapper gives it what there is to show and the set-up, and acts on what it
-//! changes and asks for. The wrapper repaints when the status changes, and the panel asks for more
+//! It is a client of the core like any other: it is given the status, and returns commands. Whoever
+//! draws it repaints when the status changes, and the panel asks for more
 //! only while something of its own is moving.
 
 mod ask;
-mod desk;
 mod display;
 mod export;
+mod memory;
+mod page;
 mod pages;
+mod pass;
 mod shortcuts;
 mod tabs;
 mod theme;
@@ -16,15 +18,14 @@ mod transport;
 mod typed;
 mod user_bits;
 mod widgets;
-mod wrapper;
 
-use biphase_control::Setup;
+use biphase_control::{Command, Setup, Status};
 use egui::{CentralPanel, Frame, Margin, ScrollArea, Ui};
 
-use desk::{Desk, Memory};
+use memory::{Memory, Question};
+use pass::PanelPass;
 pub use shortcuts::PLAIN_KEYS;
 pub use theme::install_theme;
-pub use wrapper::{DeviceMenu, Devices, Request, Shown, Wrapper};
 
 /// The size of a new window, in points.
 pub const SIZE: [f32; 2] = [920.0, 580.0];
@@ -32,46 +33,57 @@ pub const SIZE: [f32; 2] = [920.0, 580.0];
 pub const CONTROLS_SIZE: [f32; 2] = [840.0, 320.0];
 /// The smallest window.
 pub const MIN_SIZE: [f32; 2] = [360.0, 140.0];
-/// The levels that can be sent, in dBFS.
-pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -90.0..=0.0;
 
 /// An open page leaves the display at least this.
 const LEAST_DISPLAY: f32 = 120.0;
 const SIDE: i8 = 12;
 
-/// What the panel remembers between frames.
+/// The panel, with what it remembers between frames.
 #[derive(Default)]
 pub struct Panel {
     memory: Memory,
 }
 
 impl Panel {
-    /// Draws the panel, edits `setup` in place, and returns what else the user asked for.
-    pub fn show(&mut self, ui: &mut Ui, shown: &Shown, setup: &mut Setup, wrapper: Wrapper) -> Vec<Request> {
-        let mut desk = Desk { shown, setup, wrapper, memory: &mut self.memory, requests: Vec::new() };
-        desk.shortcuts(ui.ctx());
+    /// Draws the panel, and returns what the user asked for.
+    pub fn show(&mut self, ui: &mut Ui, status: &Status) -> Vec<Command> {
+        let mut pass = PanelPass {
+            status,
+            setup: Setup::clone(&status.setup),
+            memory: &mut self.memory,
+            commands: Vec::new(),
+        };
+        pass.shortcuts(ui.ctx());
         let room = ui.available_size();
         let has_controls =
-            !desk.memory.full_screen && room.x >= CONTROLS_SIZE[0] && room.y >= CONTROLS_SIZE[1];
+            !pass.memory.full_screen && room.x >= CONTROLS_SIZE[0] && room.y >= CONTROLS_SIZE[1];
         if has_controls {
-            desk.controls(ui);
+            pass.controls(ui);
         }
-        if std::mem::take(&mut desk.memory.is_start_due) {
-            desk.start_or_stop();
+        if std::mem::take(&mut pass.memory.is_start_due) {
+            pass.start_or_stop();
         }
         let margin = if has_controls { Margin { bottom: 0, ..Margin::same(SIDE) } } else { Margin::ZERO };
         let face = Frame::new().fill(if has_controls { theme::FACE } else { theme::GLASS });
         CentralPanel::default()
             .frame(face.inner_margin(margin))
-            .show(ui, |ui| desk.display(ui, has_controls));
-        desk.ask(ui.ctx());
-        desk.memory.fields.forget_hidden();
-        desk.requests
+            .show(ui, |ui| pass.display(ui, has_controls));
+        pass.ask(ui.ctx());
+        pass.memory.fields.forget_hidden();
+        // What was typed comes first, so that a start is from the preset that is showing.
+        let edit =
+            (pass.setup != *status.setup).then(|| Command::edit(&status.setup, |setup| *setup = pass.setup));
+        edit.into_iter().chain(pass.commands).collect()
     }
 
-    /// Asks whether to close, because `reason`. If the user agrees, there is a [`Request::Close`].
+    /// Asks whether to close, because `reason`. See [`may_close`](Self::may_close).
     pub fn ask_to_close(&mut self, reason: &'static str) {
-        self.memory.question = Some(ask::Question::Close(reason));
+        self.memory.question = Some(Question::Close(reason));
+    }
+
+    /// Whether the user has agreed to close.
+    pub fn may_close(&self) -> bool {
+        self.memory.may_close
     }
 
     /// Whether the display has the whole window, and so wants the whole screen.
@@ -80,7 +92,7 @@ impl Panel {
     }
 }
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     /// From the bottom up: the open page, its tabs, and the mode.
     fn controls(&mut self, ui: &mut Ui) {
         let strip = |id: &'static str, fill, top, height: f32| {
@@ -92,9 +104,9 @@ impl Desk<'_> {
                 .show_separator_line(false)
                 .exact_size(height)
         };
-        if let Some(page) = self.memory.page.filter(|page| page.applies(self)) {
-            let height = page
-                .height(self)
+        if let Some(page) = self.memory.page.filter(|&page| self.has_page(page)) {
+            let height = self
+                .page_height(page)
                 .min(ui.available_height() - tabs::HEIGHT - transport::HEIGHT - LEAST_DISPLAY);
             strip("page", theme::DRAWER, SIDE, height).show(ui, |ui| {
                 if self.memory.locked {

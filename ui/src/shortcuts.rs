@@ -3,15 +3,15 @@
 use biphase_control::TimeFormat;
 use egui::{Context, Event, Key, Modifiers};
 
-use crate::desk::Desk;
-use crate::pages::Page;
+use crate::page::Page;
+use crate::pass::PanelPass;
 
 /// The letters that the panel answers to on their own, for a plugin to claim from its host.
 pub const PLAIN_KEYS: [&str; 3] = ["m", "f", "t"];
 
 const PAGE_KEYS: [Key; 7] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7];
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub fn shortcuts(&mut self, context: &Context) {
         if self.memory.question.is_some() {
             return;
@@ -44,7 +44,7 @@ impl Desk<'_> {
             self.memory.page = None;
         }
         for (page, key) in Page::ALL.into_iter().zip(PAGE_KEYS) {
-            if pressed(key, plain) && page.applies(self) {
+            if pressed(key, plain) && self.has_page(page) {
                 self.toggle(page);
             }
         }

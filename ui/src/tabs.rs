@@ -3,22 +3,22 @@
 use biphase_control::TimeFormat;
 use egui::{Align, Button, Layout, Response, RichText, Ui, vec2};
 
-use crate::ask::Question;
-use crate::desk::Desk;
-use crate::pages::Page;
+use crate::memory::Question;
+use crate::page::Page;
+use crate::pass::PanelPass;
 use crate::theme::{AMBER, CAPTION, DRAWER, TEXT};
 use crate::widgets::menu;
 
 pub(crate) const HEIGHT: f32 = 32.0;
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub fn tabs(&mut self, ui: &mut Ui) {
         ui.horizontal_centered(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             for page in Page::ALL {
                 let count = match page {
-                    Page::Marks => self.shown.marks.0.len() as u64,
-                    Page::Log => self.shown.notes.log.total(),
+                    Page::Marks => self.status.marks.0.len() as u64,
+                    Page::Log => self.status.log.total(),
                     _ => 0,
                 };
                 let name = match count {
@@ -26,7 +26,7 @@ impl Desk<'_> {
                     1..100 => format!("{} {count}", page.name()),
                     _ => format!("{} 99+", page.name()),
                 };
-                if page.applies(self) && tab(ui, &name, self.memory.page == Some(page)).clicked() {
+                if self.has_page(page) && tab(ui, &name, self.memory.page == Some(page)).clicked() {
                     self.toggle(page);
                 }
             }

@@ -1,12 +1,11 @@
 //! The row under the display: the mode, what starts it, and the keys for marks and recording.
 
-use biphase_control::Start;
+use biphase_control::Command;
 use biphase_dsp::engine::Mode;
 use biphase_dsp::time::Label;
 use egui::{Align, Layout, Ui};
 
-use crate::Request;
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::{BLUE, RED};
 use crate::widgets::{action, group, key, keys};
 
@@ -19,7 +18,7 @@ const MODES: [(Mode, &str); 4] = [
     (Mode::Jam, "Jam"),
 ];
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub fn transport(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 12.0;
@@ -34,17 +33,12 @@ impl Desk<'_> {
                 if key(ui, "Mark", false).on_hover_text("Stamp the time now showing (M)").clicked() {
                     self.mark(ui.ctx());
                 }
-                if let Some(devices) = self.devices() {
-                    let armed = devices.recorder.armed;
-                    let can_record = armed || !devices.demo;
+                if self.is_app() {
+                    let (armed, can_record) = (self.setup.record.armed, !self.is_demo());
                     let record =
                         |ui: &mut Ui| if armed { action(ui, "End take", RED) } else { key(ui, "Rec", false) };
                     let record = ui.add_enabled_ui(can_record && !self.memory.locked, record).inner;
-                    let hint = match devices.input.channels {
-                        0 => "Open the input and record it (Ctrl+R). Code going out will break for a moment",
-                        _ => "Record the input (Ctrl+R)",
-                    };
-                    if record.on_hover_text(hint).clicked() {
+                    if record.on_hover_text("Record the input (Ctrl+R)").clicked() {
                         self.record_or_stop();
                     }
                 }
@@ -54,22 +48,19 @@ impl Desk<'_> {
 
     fn mode_keys(&mut self, ui: &mut Ui) {
         // A stray click must not cut the code that a show is running on.
-        let (is_live, is_app, settings) = (self.is_live(), self.is_app(), &mut self.setup.settings);
-        if ui.add_enabled_ui(!is_live, |ui| group(ui, |ui| keys(ui, &mut settings.mode, &MODES))).inner {
-            // Code is loud. The generator waits for its Start key, and the other modes for Send.
-            settings.send_ltc = !is_app || settings.mode == Mode::Generate;
-        }
+        let (is_started, mode) = (self.status.permit.is_started, &mut self.setup.engine.mode);
+        ui.add_enabled_ui(!is_started, |ui| group(ui, |ui| keys(ui, mode, &MODES)));
     }
 
     fn mode_controls(&mut self, ui: &mut Ui) {
-        let status = &self.shown.status;
+        let (is_started, has_jam) = (self.status.permit.is_started, self.status.engine.jam.is_some());
         if self.mode() == Mode::Generate {
-            ui.add_enabled_ui(!status.started, |ui| group(ui, |ui| self.start_from(ui)));
+            ui.add_enabled_ui(!is_started, |ui| group(ui, |ui| self.start_from(ui)));
         }
         let (name, colour) = match self.mode() {
-            Mode::Generate if status.started => ("Stop", RED),
+            Mode::Generate if is_started => ("Stop", RED),
             Mode::Generate => ("Start", BLUE),
-            _ if self.setup.settings.send_ltc => ("Stop sending", RED),
+            _ if is_started => ("Stop sending", RED),
             _ => ("Send", BLUE),
         };
         if self.is_app() && self.mode() != Mode::Read {
@@ -79,9 +70,9 @@ impl Desk<'_> {
             }
         }
         if self.mode() == Mode::Jam
-            && ui.add_enabled_ui(status.jam.is_some(), |ui| key(ui, "Jam again", false)).inner.clicked()
+            && ui.add_enabled_ui(has_jam, |ui| key(ui, "Jam again", false)).inner.clicked()
         {
-            self.requests.push(Request::Jam);
+            self.commands.push(Command::Jam);
         }
     }
 
@@ -91,9 +82,9 @@ impl Desk<'_> {
         } else {
             ui.label("Timeline zero ");
         }
-        if !self.setup.from_time_of_day {
-            let settings = &mut self.setup.settings;
-            let rate = self.shown.status.rate_to_send(settings);
+        if !self.setup.from_time_of_day || !self.is_app() {
+            let settings = &mut self.setup.engine;
+            let rate = self.status.rate_to_send();
             let parse = |text: &str| Label::parse(text, rate).map_err(|error| error.to_string());
             let typed =
                 self.memory.fields.show(ui, "Start time code", 104.0, settings.start.nearest(rate), parse);
@@ -102,33 +93,27 @@ impl Desk<'_> {
     }
 
     fn can_start_or_stop(&self) -> bool {
-        let Some(devices) = self.devices() else { return false };
+        let permit = self.status.permit;
         match self.mode() {
+            _ if !self.is_app() => false,
+            _ if permit.is_started => true,
             Mode::Read => false,
-            Mode::Generate if self.shown.status.started => true,
             Mode::Generate => {
-                self.memory.fields.complaint().is_none()
-                    && (devices.output.channels > 0 || !self.setup.settings.send_ltc)
+                self.memory.fields.complaint().is_none() && (self.channels().1 > 0 || !permit.ltc)
             }
-            _ => true,
+            _ => permit.ltc,
         }
     }
 
     pub fn start_or_stop(&mut self) {
-        match self.mode() {
-            _ if !self.can_start_or_stop() => {}
-            Mode::Generate if self.shown.status.started => self.requests.push(Request::Stop),
-            Mode::Generate if self.setup.from_time_of_day => {
-                self.requests.push(Request::Start(Start::TimeOfDay))
-            }
-            Mode::Generate => self.requests.push(Request::Start(Start::Preset(self.setup.settings.start))),
-            _ => self.setup.settings.send_ltc ^= true,
+        if self.can_start_or_stop() {
+            self.commands.push(if self.status.permit.is_started { Command::Stop } else { Command::Start });
         }
     }
 
     pub fn record_or_stop(&mut self) {
-        if let Some(devices) = self.devices().filter(|devices| !devices.demo) {
-            self.requests.push(Request::Record(!devices.recorder.armed));
+        if self.is_app() && !self.is_demo() {
+            self.commands.push(Command::Record(!self.setup.record.armed));
         }
     }
 }

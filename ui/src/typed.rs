@@ -15,7 +15,7 @@ struct Draft {
 
 /// The drafts, by the name that a screen reader gives each field.
 #[derive(Default)]
-pub(crate) struct Fields(BTreeMap<&'static str, Draft>);
+pub(crate) struct Fields(BTreeMap<String, Draft>);
 
 impl Fields {
     /// Shows `current` until the user types. Returns the new value when they leave the field, so
@@ -23,9 +23,32 @@ impl Fields {
     pub fn show<T>(
         &mut self,
         ui: &mut Ui,
-        name: &'static str,
+        name: &str,
         width: f32,
         current: impl ToString,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Option<T> {
+        self.field(ui, name, width, [&current.to_string(), ""], parse)
+    }
+
+    /// The same for a field that adds to a list, and so is empty but for a `hint`.
+    pub fn show_empty<T>(
+        &mut self,
+        ui: &mut Ui,
+        name: &str,
+        width: f32,
+        hint: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Option<T> {
+        self.field(ui, name, width, ["", hint], parse)
+    }
+
+    fn field<T>(
+        &mut self,
+        ui: &mut Ui,
+        name: &str,
+        width: f32,
+        [current, hint]: [&str; 2],
         parse: impl Fn(&str) -> Result<T, String>,
     ) -> Option<T> {
         let draft = self.0.remove(name);
@@ -34,7 +57,8 @@ impl Fields {
             (draft.is_some(), draft.map_or_else(|| current.to_string(), |draft| draft.text));
         let field =
             TextEdit::singleline(&mut text).id(egui::Id::unique(name)).text_color(colour).char_limit(4096);
-        let response = ui.add_sized(vec2(width, CONTROL_HEIGHT), field.align(Align2::LEFT_CENTER));
+        let response =
+            ui.add_sized(vec2(width, CONTROL_HEIGHT), field.hint_text(hint).align(Align2::LEFT_CENTER));
         ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(name));
         if response.changed() {
             ui.ctx().request_repaint();
@@ -45,7 +69,9 @@ impl Fields {
         }
         match parse(&text) {
             Ok(value) if !response.has_focus() => return Some(value),
-            parsed => self.0.insert(name, Draft { text, complaint: parsed.err(), was_shown: true }),
+            parsed => {
+                self.0.insert(name.to_owned(), Draft { text, complaint: parsed.err(), was_shown: true })
+            }
         };
         None
     }

@@ -5,15 +5,15 @@ use biphase_dsp::ltc::UserFormat;
 use biphase_dsp::time::{Date, UserBits};
 use egui::Ui;
 
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::widgets::menu;
 
 const FIELD: &str = "User bits";
 const FORMATS: [UserFormat; 3] = [UserFormat::Unspecified, UserFormat::Characters, UserFormat::Date];
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub fn user_bits(&mut self, ui: &mut Ui) {
-        let (settings, fields) = (&mut self.setup.settings, &mut self.memory.fields);
+        let (settings, fields) = (&mut self.setup.engine, &mut self.memory.fields);
         let before = settings.flags.user_format;
         menu(ui, "user format", 72.0, &mut settings.flags.user_format, FORMATS, |format| {
             String::from(match format {

@@ -1,14 +1,14 @@
 //! The form in which marks are saved, by the app and in a host's project.
 
 use biphase_dsp::time::Label;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Mark, Marks};
 
 const VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Stored {
+struct Stored {
     version: u32,
     marks: Vec<StoredMark>,
 }
@@ -22,6 +22,18 @@ struct StoredMark {
     locked: bool,
     #[serde(default)]
     note: String,
+}
+
+impl Serialize for Marks {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Stored::from(self.clone()).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Marks {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Marks, D::Error> {
+        Stored::deserialize(deserializer)?.try_into().map_err(serde::de::Error::custom)
+    }
 }
 
 impl From<Marks> for Stored {

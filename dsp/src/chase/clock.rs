@@ -216,7 +216,13 @@ impl Clock {
         let frames_a_second = trajectory.speed.abs() * trajectory.rate.fps();
         let rests =
             self.tachometer.stopping_distance().map(|frames| trajectory.time + frames / frames_a_second);
-        Some(Trajectory { overdue, until: overdue, rests: rests.unwrap_or(f64::INFINITY), ..trajectory })
+        Some(Trajectory {
+            is_steady: false,
+            overdue,
+            until: overdue,
+            rests: rests.unwrap_or(f64::INFINITY),
+            ..trajectory
+        })
     }
 
     /// The same for the long run, with the seconds of code behind it, if the source is at play.

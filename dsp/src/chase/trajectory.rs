@@ -8,6 +8,8 @@ pub(crate) struct Trajectory {
     /// It runs on past midnight, so that code made from it at another rate does too.
     pub position: Position,
     pub speed: f64,
+    /// Whether that speed is constant, and not just the latest of many.
+    pub is_steady: bool,
     /// When the next frame is overdue, so that from then on this is a freewheel.
     pub overdue: f64,
     /// When the freewheel ends.
@@ -29,6 +31,7 @@ impl Trajectory {
             time,
             position,
             speed,
+            is_steady: true,
             overdue: never,
             until: never,
             rests: never,

@@ -7,6 +7,8 @@ use crate::ltc::Generator;
 const SLEW_SECONDS: f64 = 0.1;
 /// ...and by no more than this share of the speed, which any reader follows.
 const LARGEST_SLEW: f64 = 0.02;
+/// While the source's speed changes, each frame's is out of date, and errors would add up at that share.
+const LARGEST_UNSTEADY_SLEW: f64 = 0.3;
 /// Code that is further out than this many frames would be wrong for too long, and is cut instead.
 const LARGEST_ERROR: f64 = 1.5;
 
@@ -42,7 +44,7 @@ impl Servo {
         if cuts {
             generator.locate(target);
         } else {
-            let limit = LARGEST_SLEW * speed.abs();
+            let limit = if trajectory.is_steady { LARGEST_SLEW } else { LARGEST_UNSTEADY_SLEW } * speed.abs();
             speed += (error / SLEW_SECONDS).max(-limit).min(limit);
         }
         (speed, cuts)

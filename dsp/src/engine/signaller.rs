@@ -32,14 +32,14 @@ pub enum Signal {
 /// No method allocates, locks or panics.
 #[derive(Clone, Debug, Default)]
 pub struct Signaller {
-    running: Option<Running>,
+    running: Option<Sequence>,
     /// The last frame given as a full frame while parked, and the last given as a [`Signal::Frame`].
     parked: Option<(Label, Rate)>,
     entered: Option<(Label, Rate)>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Running {
+struct Sequence {
     rate: Rate,
     /// 1 or -1.
     way: i64,
@@ -72,14 +72,14 @@ impl Signaller {
     fn advance(&mut self, span: &Span, position: Position, rate: Rate, emit: &mut impl FnMut(usize, Signal)) {
         let (speed, way) = (span.speed, if span.speed < 0.0 { -1 } else { 1 });
         let quarter = Position::ticks_per_frame(rate) / 4;
-        let lead = |it: &Running| Position(it.next * quarter).wrapping_sub(position, rate).seconds();
+        let lead = |it: &Sequence| Position(it.next * quarter).wrapping_sub(position, rate).seconds();
         self.running.take_if(|it| span.located || lead(it).abs() > LONGEST_BRIDGE * speed.abs().max(1.0));
         let running = match &mut self.running {
             Some(running) if (running.rate, running.way) == (rate, way) => running,
             other => {
                 emit(0, Signal::Midi(Message::full_frame(position.label(rate), rate)));
                 let next = way * -(-way * position.0).div_euclid(quarter);
-                other.insert(Running { rate, way, next, in_set: false })
+                other.insert(Sequence { rate, way, next, in_set: false })
             }
         };
 

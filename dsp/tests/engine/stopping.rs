@@ -64,14 +64,14 @@ fn a_lone_frame_is_neither_held_nor_sent() {
 #[test]
 fn a_scrub_is_never_run_on_beyond_its_turns() {
     let (rate, mut dice) = (Rate::Fps25, Dice(5));
-    for trial in 0..24 {
-        let (fastest, period) = (0.8 + 2.2 * dice.roll(), 2.0 + 3.0 * dice.roll());
+    for trial in 0..60 {
+        let (fastest, period) = (1.0 + 2.0 * dice.roll(), 2.0 + 3.0 * dice.roll());
         let (mut generator, mut audio, mut truth) =
             (source("01:00:10:00", rate, 1.0), Vec::new(), Vec::new());
         for millisecond in 0..2000 + (2000.0 * period) as u32 {
             // Two seconds of play first show the rate.
             let phase = f64::from(millisecond.saturating_sub(2000)) / 1e3 / period * std::f64::consts::TAU;
-            generator.set_speed(if phase == 0.0 { 1.0 } else { fastest * phase.cos() });
+            generator.set_speed(fastest * (phase - fastest.recip().acos()).cos());
             audio.extend(play(&mut generator, 0.001));
             truth.push(generator.position().frames(rate));
         }

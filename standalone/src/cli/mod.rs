@@ -1,9 +1,20 @@
-//! The commands: their arguments, and what they print.
+//! The command line: each command's arguments, and what it prints. The work is done in the crates below.
 
+mod aes;
+mod channel;
+mod completions;
+mod devices;
+mod entry;
+mod flags;
+mod hint;
 mod interrupt;
+mod live;
+mod outcome;
 mod progress;
-pub mod read;
-pub mod stamp;
+mod read;
+mod stamp;
 mod user_bits;
-pub mod vitc;
-pub mod write;
+mod vitc;
+mod write;
+
+pub use entry::main;

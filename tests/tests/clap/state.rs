@@ -3,7 +3,7 @@
 use std::net::UdpSocket;
 use std::time::Duration;
 
-use biphase_control::Marks;
+use biphase_control::{Marks, Setup, TimeFormat};
 use biphase_dsp::time::{Label, Rate};
 use biphase_tests::clap::Host;
 use biphase_tests::libltc;
@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use crate::{awkward, default, programme, same_bits};
 
 const STATE_1: &str = include_str!("../../fixtures/plugin-state-1.json");
+const STATE_2: &str = include_str!("../../fixtures/plugin-state-2.json");
 
 /// The stream that a CLAP host stores: a length, and then JSON.
 fn stored(json: &str) -> Vec<u8> {
@@ -25,6 +26,11 @@ fn saved(host: &mut Host) -> Value {
 
 fn fixture() -> Value {
     serde_json::from_str(STATE_1).unwrap()
+}
+
+fn setup_in(state: &Value) -> Setup {
+    Setup::parse(&serde_json::from_str::<String>(state["fields"]["setup"].as_str().unwrap()).unwrap())
+        .unwrap()
 }
 
 fn keys(object: &Value) -> Vec<String> {
@@ -49,22 +55,43 @@ fn state_of_version_1_is_exact_from_the_first_sample_and_stays_in_its_instance()
 }
 
 #[test]
-fn every_parameter_and_field_survives_loading_and_saving() {
+fn every_parameter_and_field_of_version_1_survives_loading_and_saving() {
     let (mut host, fixture) = (Host::new(48_000), fixture());
     let fresh = saved(&mut host);
     assert!(host.load(&stored(STATE_1)));
     let mut reopened = Host::new(44_100);
     assert!(reopened.load(&host.save()));
     let again = saved(&mut reopened);
-    for part in ["params", "fields"] {
-        assert_eq!(again[part], fixture[part]);
-        for key in keys(&fresh[part]).iter().filter(|&key| key != "state_version") {
-            assert_ne!(fixture[part][key], fresh[part][key], "the fixture has {key} at its default");
-        }
+    for key in keys(&fixture["params"]) {
+        assert_eq!(again["params"][&key], fixture["params"][&key], "{key}");
+        assert_ne!(fixture["params"][&key], fresh["params"][&key], "the fixture has {key} at its default");
     }
+    assert_eq!(
+        (&again["fields"]["marks"], &again["fields"]["state_version"]),
+        (&fixture["fields"]["marks"], &"2".into())
+    );
+    let setup = setup_in(&again);
+    assert_eq!(
+        setup.destinations.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["IAC Bus 1", "127.0.0.1"]
+    );
+    assert_eq!((setup.display.format, setup.display.on_top), (TimeFormat::Feet35, true));
     let Marks(marks) = serde_json::from_str(again["fields"]["marks"].as_str().unwrap()).unwrap();
     assert_eq!(marks[0].note, "=Take 2, \"best\"\r\nC:\\cues\t<a & b>\nДубль 撮影 لقطة 🎬");
     assert_eq!((marks[1].label.to_string().as_str(), marks[1].locked), ("23:59:59:49", false));
+}
+
+#[test]
+fn state_of_version_2_keeps_every_destination_and_an_older_one_replaces_them() {
+    let mut host = Host::new(48_000);
+    let listed = |host: &mut Host| {
+        setup_in(&saved(host)).destinations.iter().map(ToString::to_string).collect::<Vec<_>>()
+    };
+    assert!(host.load(&stored(STATE_2)));
+    assert_eq!(listed(&mut host), ["IAC Bus 1", "virtual@-0.04s", "127.0.0.1", "127.0.0.2:7000@+3600s"]);
+    assert_eq!(setup_in(&saved(&mut host)).display.format, TimeFormat::Feet35);
+    assert!(host.load(&stored(STATE_1)));
+    assert_eq!(listed(&mut host), ["IAC Bus 1", "127.0.0.1"]);
 }
 
 #[test]
@@ -109,15 +136,26 @@ fn any_value_of_any_type_in_any_place_leaves_a_plugin_that_plays_and_saves() {
         json!({"string": "no such thing"}),
     ];
     let bad_mark = fixture()["fields"]["marks"].as_str().unwrap().replace("23:59", "99:99");
-    let texts = ["", "null", "-1", "[[]]", r#"{"version":99,"marks":[],"format":7,"art_net":[]}"#, &bad_mark];
+    let texts = [
+        "",
+        "null",
+        "-1",
+        "[[]]",
+        r#"{"version":99,"marks":[],"format":7,"art_net":[]}"#,
+        r#""art-net = 7""#,
+        &bad_mark,
+    ];
     let texts = texts.map(Value::from);
     let (mut host, input) = (Host::new(48_000), crate::tones::<8>(300));
     host.choose_layout(8);
-    for (part, values) in [("params", &values[..]), ("fields", &texts)] {
+    let latest = serde_json::from_str::<Value>(STATE_2).unwrap();
+    for (whole, part, values) in
+        [(fixture(), "params", &values[..]), (fixture(), "fields", &texts), (latest, "fields", &texts)]
+    {
         for (key, value) in
-            keys(&fixture()[part]).iter().flat_map(|key| values.iter().map(move |value| (key, value)))
+            keys(&whole[part]).iter().flat_map(|key| values.iter().map(move |value| (key, value)))
         {
-            let mut state = fixture();
+            let mut state = whole.clone();
             state[part][key] = value.clone();
             assert!(host.load(&stored(&state.to_string())), "{key} = {value}");
             let output = host.process(&input, &[300], Some(0));

@@ -1,13 +1,13 @@
 //! The one thing that the display says beside the state.
 
-use biphase_control::{State, View, check_channels};
+use biphase_control::{State, View};
 use biphase_dsp::engine::Mode;
 use egui::{Color32, Context};
 
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::{AMBER, CAPTION, RED, TEXT, VIOLET};
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     /// The most pressing thing that there is to say.
     pub(super) fn notice(&mut self, context: &Context, view: &View) -> Option<(String, Color32)> {
         let now = context.input(|input| input.time);
@@ -19,16 +19,18 @@ impl Desk<'_> {
         if let Some(fault) = self.fault() {
             return Some((sentence(&fault), RED));
         }
-        let (status, settings) = (&self.shown.status, &self.setup.settings);
-        let caution = self.cautions().into_iter().next();
+        let (status, permit) = (self.status, self.status.permit);
+        let caution = self.status.cautions().into_iter().next();
         let (text, colour) = match (view.state, caution) {
             _ if self.is_demo() => ("This is Biphase's own generator. No real code is read or sent.", VIOLET),
             (State::Freewheel, _) => ("The code has stopped. This time is an estimate.", AMBER),
-            (State::NoSignal, _) => return Some((status.advice(settings)?, CAPTION)),
+            (State::NoSignal, _) if status.audio.warnings.is_empty() => {
+                return Some((status.advice()?, CAPTION));
+            }
             (_, Some(caution)) => return Some((caution.text, AMBER)),
-            (State::Jammed, _) => return Some((sentence(&status.jam?.to_string()), CAPTION)),
+            (State::Jammed, _) => return Some((sentence(&status.engine.jam?.to_string()), CAPTION)),
             (State::Locked, _) if self.mode() == Mode::Jam => ("Taking the jam from this code.", CAPTION),
-            (State::Locked, _) if self.mode() != Mode::Read && !settings.send_ltc => {
+            (State::Locked, _) if self.is_app() && permit.ltc && !permit.is_started => {
                 ("No LTC goes out until you press Send. Code is loud.", CAPTION)
             }
             (State::Stopped, _) if self.is_app() => {
@@ -41,20 +43,13 @@ impl Desk<'_> {
     }
 
     fn fault(&self) -> Option<String> {
-        let (devices, notes) = (self.devices(), &self.shown.notes);
-        let faults = [
-            devices
-                .filter(|devices| devices.recorder.armed)
-                .and_then(|devices| devices.recorder.fault.as_deref()),
-            self.memory.fields.complaint(),
-            devices.and_then(|devices| devices.fault.as_deref()),
-            notes.link_fault.as_deref(),
-            notes.marks_fault.as_deref(),
-        ];
-        let [inputs, outputs] =
-            <[usize; 2]>::from(self.wrapper.channels()).map(|count| (count > 0).then_some(count));
-        let missing = || check_channels(&self.setup.settings, inputs, outputs).err();
-        faults.into_iter().flatten().next().map(str::to_owned).or_else(missing)
+        let take = self
+            .status
+            .recorder
+            .fault
+            .clone()
+            .filter(|_| self.status.recorder.armed && self.status.audio.input.fault.is_none());
+        take.or(self.memory.fields.complaint().map(str::to_owned)).or_else(|| self.status.fault())
     }
 }
 

@@ -1,11 +1,11 @@
 //! The row under the digits.
 
-use biphase_control::{Setup, Side, State, TimeFormat, View, rate_name};
+use biphase_control::{ChannelNames, Setup, State, TimeFormat, View, rate_name};
 use biphase_dsp::engine::Mode;
 use biphase_dsp::ltc::Direction;
 use egui::{Align2, Color32, Rect, pos2, vec2};
 
-use super::Display;
+use super::glass::Glass;
 use crate::theme::{AMBER, CAPTION, KEY, TEXT};
 use crate::widgets::paint_meter;
 
@@ -13,10 +13,10 @@ const NOTHING: &str = "–";
 /// The signal-to-noise ratio in dB at which each bar lights. Frames begin to be lost under the second.
 const QUALITY_BARS: [i8; 5] = [i8::MIN, -2, 3, 9, 15];
 
-impl Display<'_> {
+impl Glass<'_> {
     pub(super) fn readouts(&self, row: Rect, view: &View, setup: &Setup) {
-        let generates = setup.settings.mode == Mode::Generate;
-        let side = Side::shown(&setup.settings);
+        let generates = setup.engine.mode == Mode::Generate;
+        let side = ChannelNames::shown(&setup.engine);
         let speed = view.direction().map(|direction| match direction {
             Direction::Forward => format!("▶ {:.3}", view.speed),
             Direction::Reverse => format!("◀ {:.3}", -view.speed),
@@ -25,7 +25,11 @@ impl Display<'_> {
             TimeFormat::Timecode => "RATE".to_owned(),
             format => format.name().to_uppercase(),
         };
-        let colour = if matches!(view.state, State::NoSignal | State::Stopped) { CAPTION } else { TEXT };
+        let colour = if matches!(view.state, State::NoSignal | State::Stopped | State::NoOutput) {
+            CAPTION
+        } else {
+            TEXT
+        };
         let column = |from: f32, to: f32| {
             Rect::from_x_y_ranges(
                 row.left() + from * row.width()..=row.left() + to * row.width(),

@@ -1,17 +1,17 @@
 //! The patch: each AES/EBU pair with its meters, and the four programme channels.
 
-use biphase_control::{Side, status_text};
-use biphase_dsp::aes::{Allocation, ChannelStatus, Crc, PairMode, Patch, Subframe};
+use biphase_control::{ChannelNames, status_text, typed};
+use biphase_dsp::aes::{Allocation, PairMode, Patch, Subframe};
 use egui::{Label, RichText, Ui, vec2};
 
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::{AMBER, CAPTION, CONTROL_HEIGHT, TEXT};
 use crate::widgets::{captioned, channel_meter, key, keys, menu, row};
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub(super) fn aes_page(&mut self, ui: &mut Ui) {
         row(ui, |ui| self.patch_choices(ui));
-        let Some(mut patch) = self.setup.settings.patch else {
+        let Some(mut patch) = self.setup.engine.patch else {
             ui.weak("With no patch, each output repeats the input of the same number.");
             return;
         };
@@ -24,13 +24,12 @@ impl Desk<'_> {
         }
         ui.add_space(2.0);
         ui.horizontal(|ui| self.pasted_status(ui, &mut patch));
-        self.setup.settings.patch = Some(patch);
+        self.setup.engine.patch = Some(patch);
         self.caution_lines(ui);
     }
 
     fn patch_choices(&mut self, ui: &mut Ui) {
-        let ((inputs, outputs), is_app, settings) =
-            (self.wrapper.channels(), self.is_app(), &mut self.setup.settings);
+        let ((inputs, outputs), is_app, settings) = (self.channels(), self.is_app(), &mut self.setup.engine);
         let mut size = settings.patch.map(|patch| patch.four_inputs);
         if captioned(ui, "AES INPUTS", |ui| {
             keys(ui, &mut size, &[(None, "Off"), (Some(false), "Two"), (Some(true), "Four")])
@@ -78,12 +77,12 @@ impl Desk<'_> {
             spaced,
         );
         for subframe in subframes {
-            let channel = Side::input(&self.setup.settings).channel(subframe);
+            let channel = ChannelNames::input(&self.setup.engine).channel(subframe);
             channel_meter(
                 ui,
                 vec2(110.0, CONTROL_HEIGHT),
                 &subframe.to_string(),
-                &self.shown.status.meters,
+                &self.status.engine.meters,
                 channel,
             );
         }
@@ -91,7 +90,7 @@ impl Desk<'_> {
 
     fn programme_channel(&mut self, ui: &mut Ui, patch: &mut Patch, index: usize) {
         let (channel, settings, (inputs, outputs)) =
-            (patch.programme()[index], &self.setup.settings, self.wrapper.channels());
+            (patch.programme()[index], &self.setup.engine, self.channels());
         let choose = |ui: &mut Ui, what: &str, chosen: &mut Option<Subframe>, now: Subframe, count: usize| {
             let choices = std::iter::once(None).chain((0..count).map_while(Subframe::from_index).map(Some));
             let is_usual = chosen.is_none();
@@ -127,15 +126,7 @@ impl Desk<'_> {
         menu(ui, "input for status", 184.0, &mut memory.status_pair, 0..pairs, |pair| {
             format!("Status of input {}", pair + 1)
         });
-        let parse = |text: &str| match text.trim() {
-            "" => Ok(None),
-            text => match text.parse::<ChannelStatus>().map_err(|error| error.to_string())? {
-                ChannelStatus { crc: Crc::Bad(right), .. } => {
-                    Err(format!("the CRC is wrong: these bytes give {right:02X}"))
-                }
-                status => Ok(Some(status)),
-            },
-        };
+        let parse = |text: &str| (!text.trim().is_empty()).then(|| typed::channel_status(text)).transpose();
         if let Some(Some(status)) = memory.fields.show(ui, "Channel status", 226.0, "", parse) {
             (patch.modes[memory.status_pair], memory.status_said) = (status.mode, status_text(&status));
         }
@@ -150,12 +141,13 @@ impl Desk<'_> {
 
     /// Each warning about the routing, with a key that takes the free channel that it offers.
     pub(super) fn caution_lines(&mut self, ui: &mut Ui) {
-        for caution in self.cautions() {
+        for caution in self.status.cautions() {
             ui.horizontal(|ui| {
                 if let Some(free) = caution.free_output {
-                    let name = format!("Send code on {}", Side::output(&self.setup.settings).short(free));
+                    let name =
+                        format!("Send code on {}", ChannelNames::output(&self.setup.engine).short(free));
                     if key(ui, &name, false).clicked() {
-                        self.setup.settings.output = free;
+                        self.setup.engine.output = free;
                     }
                 }
                 ui.add(Label::new(RichText::new(caution.text).color(AMBER)).truncate());

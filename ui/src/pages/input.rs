@@ -2,26 +2,24 @@
 
 use std::time::Duration;
 
-use biphase_control::{Side, rate_name};
-use biphase_dsp::engine::{METERED_CHANNELS, Mode, Source};
+use biphase_control::{ChannelNames, rate_name};
+use biphase_dsp::engine::{METERED_CHANNELS, Mode};
 use biphase_dsp::time::Rate;
 use egui::{Ui, vec2};
 
-use super::output::port_menu;
-use crate::Request;
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::widgets::{captioned, channel_meter, key, menu, row};
 
 const FREEWHEEL_MS: [u64; 9] = [0, 200, 500, 1_000, 2_000, 5_000, 10_000, 60_000, 600_000];
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub(super) fn input_page(&mut self, ui: &mut Ui) {
         let follows = self.mode() != Mode::Generate;
         row(ui, |ui| {
-            if let Some(devices) = self.devices() {
-                self.device_menu(ui, "INPUT DEVICE", &devices.input, Request::Input);
+            if self.is_app() {
+                self.device_menu(ui, true);
             }
-            if follows && self.setup.settings.source == Source::Ltc {
+            if follows && self.setup.mtc_in.is_none() {
                 self.input_channel(ui);
             }
             if follows && self.is_app() {
@@ -38,8 +36,11 @@ impl Desk<'_> {
             if self.mode() == Mode::Read {
                 self.frame_pairs(ui);
             }
-            if !self.is_app() || self.setup.settings.pass_programme {
-                let mute = &mut self.setup.settings.mute_code;
+            if self.is_app() {
+                self.stream_format(ui);
+            }
+            if self.status.permit.programme {
+                let mute = &mut self.setup.engine.mute_code;
                 *mute ^= captioned(ui, "INCOMING CODE", |ui| key(ui, "Mute", *mute).clicked());
             }
         });
@@ -47,26 +48,17 @@ impl Desk<'_> {
     }
 
     fn input_channel(&mut self, ui: &mut Ui) {
-        let (side, settings) = (Side::input(&self.setup.settings), &mut self.setup.settings);
-        let choices = std::iter::once(None).chain((0..self.wrapper.channels().0).map(Some));
+        let choices = std::iter::once(None).chain((0..self.channels().0).map(Some));
+        let (side, settings) = (ChannelNames::input(&self.setup.engine), &mut self.setup.engine);
         let name = |channel: &Option<usize>| channel.map_or("Auto".to_owned(), |channel| side.long(channel));
         captioned(ui, "CHANNEL", |ui| menu(ui, "input channel", 108.0, &mut settings.input, choices, name));
     }
 
     /// Choosing a port makes it the source.
     fn midi_source(&mut self, ui: &mut Ui) {
-        let (ports, before) = (self.midi_ports(), self.setup.links.mtc_in.is_some());
-        self.requests.extend(port_menu(
-            ui,
-            "MTC IN",
-            "Off: read LTC",
-            &mut self.setup.links.mtc_in,
-            &ports.inputs,
-        ));
-        if self.setup.links.mtc_in.is_some() != before {
-            self.setup.settings.source = if before { Source::Ltc } else { Source::Mtc };
-            self.hush_demo();
-        }
+        let mut port = self.setup.mtc_in.clone();
+        self.port_menu(ui, "MTC IN", "Off: read LTC", &mut port, self.status.midi_ports()[0]);
+        self.setup.mtc_in = port;
     }
 
     fn freewheel(&mut self, ui: &mut Ui) {
@@ -76,14 +68,13 @@ impl Desk<'_> {
             Duration::MAX => "For ever".to_owned(),
             time => format!("{} s", time.as_millis() as f64 / 1e3),
         };
-        let freewheel = &mut self.setup.settings.freewheel;
+        let freewheel = &mut self.setup.engine.freewheel;
         captioned(ui, "FREEWHEEL", |ui| menu(ui, "freewheel", 108.0, freewheel, choices, name));
     }
 
     /// The signal cannot tell 50 from 25, nor MTC 29.97 from 30. Reading can be told no other rate.
     fn frame_pairs(&mut self, ui: &mut Ui) {
-        let settings = &mut self.setup.settings;
-        let is_midi = settings.source == Source::Mtc;
+        let (is_midi, settings) = (self.setup.mtc_in.is_some(), &mut self.setup.engine);
         let is_hidden = |rate: &Rate| rate.carrier() != *rate || is_midi && rate.is_pulled_down();
         let choices = std::iter::once(None).chain(Rate::ALL.iter().copied().filter(is_hidden).map(Some));
         let name = |rate: &Option<Rate>| rate.filter(is_hidden).map_or("As sent".to_owned(), rate_name);
@@ -92,7 +83,7 @@ impl Desk<'_> {
 
     /// How far the incoming code is from the host's timeline, and the key that makes them agree.
     fn timeline(&mut self, ui: &mut Ui) {
-        let found = self.shown.status.timeline_start(&self.setup.settings);
+        let found = self.status.timeline_start();
         captioned(ui, "CODE AT TIMELINE ZERO", |ui| {
             let take =
                 ui.add_enabled_ui(found.is_some(), |ui| key(ui, "Take as start", false).clicked()).inner;
@@ -102,7 +93,7 @@ impl Desk<'_> {
             };
             ui.label(format!(" {start} {:+.2} ms", trim.seconds() * 1e3));
             if take {
-                (self.setup.settings.start, self.setup.settings.trim) = (start, trim);
+                (self.setup.engine.start, self.setup.engine.trim) = (start, trim);
             }
         });
     }
@@ -110,7 +101,7 @@ impl Desk<'_> {
     /// Every input, eight to a row.
     fn all_meters(&mut self, ui: &mut Ui) {
         let (side, count) =
-            (Side::input(&self.setup.settings), self.wrapper.channels().0.min(METERED_CHANNELS));
+            (ChannelNames::input(&self.setup.engine), self.channels().0.min(METERED_CHANNELS));
         let width = (ui.available_width() - 7.0 * 8.0) / 8.0;
         ui.add_space(4.0);
         for first in (0..count).step_by(8) {
@@ -121,7 +112,7 @@ impl Desk<'_> {
                         ui,
                         vec2(width, 28.0),
                         &side.short(channel),
-                        &self.shown.status.meters,
+                        &self.status.engine.meters,
                         channel,
                     );
                 }

@@ -2,20 +2,23 @@
 
 use egui::{Label, RichText, ScrollArea, TextStyle, Ui};
 
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::CAPTION;
 use crate::widgets::key;
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub(super) fn log_page(&mut self, ui: &mut Ui) {
-        let (log, status) = (&self.shown.notes.log, &self.shown.status);
+        let (log, status) = (&self.status.log, &self.status.engine);
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 6.0;
             self.export_folder(ui, 236.0);
             if key(ui, "Export CSV", false).clicked() {
                 self.export("log.csv", |file| log.write_csv(file, true, 0));
             }
-            let counts = format!(" Callbacks: {} late, {} lost", status.late, status.lost);
+            let (late, lost, dropped, refused) =
+                (status.late, status.lost, status.dropped, self.status.refused);
+            let counts =
+                format!(" Callbacks: {late} late, {lost} lost. Dropped {dropped}, refused {refused}");
             self.export_outcome(ui, if self.is_app() { &counts } else { "" });
         });
         ui.add_space(4.0);

@@ -1,17 +1,16 @@
 //! The marks, newest first, and their export.
 
-use biphase_control::{Mark, MarkEdit, MarkFormat, Marks, rate_name};
+use biphase_control::{Command, Mark, MarkEdit, MarkFormat, Marks, rate_name};
 use biphase_dsp::time::Label;
 use egui::{Align2, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use crate::Request;
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::{AMBER, CAPTION, CONTROL_HEIGHT, GREEN};
 use crate::widgets::{captioned, described, key, row};
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub(super) fn marks_page(&mut self, ui: &mut Ui) {
-        let marks = &self.shown.marks.0;
+        let marks = &self.status.marks.0;
         // Undoing would lose a mark that was made since.
         self.memory.undo.take_if(|(before, left)| ![before.0.len(), *left].contains(&marks.len()));
         let Some(first) = marks.first() else {
@@ -31,9 +30,9 @@ impl Desk<'_> {
     }
 
     fn mark_exports(&mut self, ui: &mut Ui, first: &Mark) {
-        let marks = &self.shown.marks;
+        let marks = &self.status.marks;
         // In a host the start is the timeline's zero. The app's preset has nothing to do with what was read.
-        let usual_zero = if self.is_app() { Label::default() } else { self.setup.settings.start };
+        let usual_zero = if self.is_app() { Label::default() } else { self.setup.engine.start };
         let zero = self.memory.labels_from.unwrap_or(usual_zero);
         captioned(ui, "EXPORT TO", |ui| self.export_folder(ui, 236.0));
         let formats = [
@@ -84,25 +83,25 @@ impl Desk<'_> {
         described(ui, &field, egui::accesskit::Role::TextInput, &format!("Note {}", index + 1));
         if field.changed() {
             self.memory.undo = None;
-            self.requests.push(Request::Marks(MarkEdit::Note(index, note)));
+            self.commands.push(Command::Marks(MarkEdit::Note(index, note)));
         }
         let remove = key(ui, "×", false);
         described(ui, &remove, egui::accesskit::Role::Button, &format!("Remove mark {}", index + 1));
         if remove.clicked() {
-            self.remove(MarkEdit::Remove(index), self.shown.marks.0.len() - 1);
+            self.remove(MarkEdit::Remove(index), self.status.marks.0.len() - 1);
         }
     }
 
     fn remove(&mut self, edit: MarkEdit, left: usize) {
-        self.memory.undo = Some((Marks::clone(&self.shown.marks), left));
-        self.requests.push(Request::Marks(edit));
+        self.memory.undo = Some((Marks::clone(&self.status.marks), left));
+        self.commands.push(Command::Marks(edit));
     }
 
     fn undo_key(&mut self, ui: &mut Ui) {
-        let can_undo = self.memory.undo.as_ref().is_some_and(|(_, left)| *left == self.shown.marks.0.len());
+        let can_undo = self.memory.undo.as_ref().is_some_and(|(_, left)| *left == self.status.marks.0.len());
         if can_undo && key(ui, "Undo", false).clicked() {
-            self.requests
-                .extend(self.memory.undo.take().map(|(before, _)| Request::Marks(MarkEdit::Replace(before))));
+            self.commands
+                .extend(self.memory.undo.take().map(|(before, _)| Command::Marks(MarkEdit::Replace(before))));
         }
     }
 }

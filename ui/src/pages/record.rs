@@ -1,15 +1,17 @@
 //! What the app records, and where to.
 
-use biphase_control::{RecordSetup, Side, Tracks, shown_path, typed_path, usual_folder};
+use biphase_control::typed::MAX_PRE_ROLL;
+use biphase_control::{ChannelNames, Tracks};
+use biphase_files::{shown_path, typed_path, usual_folder};
 use egui::{DragValue, Label, RichText, Ui};
 
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::CAPTION;
 use crate::widgets::{captioned, key, keys, number, row};
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub(super) fn record_page(&mut self, ui: &mut Ui) {
-        let Some(recorder) = self.devices().map(|devices| &devices.recorder) else { return };
+        let recorder = &*self.status.recorder;
         ui.add_enabled_ui(!recorder.armed, |ui| {
             row(ui, |ui| self.record_options(ui));
             row(ui, |ui| self.record_tracks(ui));
@@ -18,7 +20,7 @@ impl Desk<'_> {
             (Some((path, _)), _) => format!("Writing {}", shown_path(path)),
             (None, _) if recorder.armed && recorder.fault.is_none() => "Waiting for code.".to_owned(),
             (None, Some(path)) => format!("Saved {}", shown_path(path)),
-            (None, None) => "Takes are Broadcast Wave files, stamped from incoming code.".to_owned(),
+            (None, None) => "Takes are Broadcast Wave files, stamped with the time shown.".to_owned(),
         };
         ui.add(Label::new(RichText::new(text).color(CAPTION)).truncate());
     }
@@ -36,15 +38,15 @@ impl Desk<'_> {
         captioned(ui, "TAKES BEGIN", |ui| {
             keys(ui, &mut record.follow_code, &[(false, "At once"), (true, "With code")])
         });
-        let pre_roll = DragValue::new(&mut record.pre_roll).range(0.0..=RecordSetup::MAX_PRE_ROLL);
+        let pre_roll = DragValue::new(&mut record.pre_roll).range(0.0..=MAX_PRE_ROLL);
         captioned(ui, "PRE-ROLL", |ui| {
             number(ui, "pre-roll", pre_roll.speed(0.1).fixed_decimals(1).suffix(" s"))
         });
     }
 
     fn record_tracks(&mut self, ui: &mut Ui) {
-        let (side, count) = (Side::input(&self.setup.settings), self.wrapper.channels().0);
-        let (has_patch, tracks) = (self.setup.settings.patch.is_some(), &mut self.setup.record.tracks);
+        let (side, count) = (ChannelNames::input(&self.setup.engine), self.channels().0);
+        let (has_patch, tracks) = (self.setup.engine.patch.is_some(), &mut self.setup.record.tracks);
         captioned(ui, "TRACKS", |ui| {
             ui.horizontal_wrapped(|ui| {
                 if key(ui, "All", *tracks == Tracks::All).clicked() {

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use biphase_control::{Side, State, Traces};
+use biphase_control::{ChannelNames, State, Traces};
 use biphase_dsp::engine::Trace;
 use egui::{Align2, FontId, Painter, Pos2, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 
-use crate::desk::Desk;
+use crate::pass::PanelPass;
 use crate::theme::{CAPTION, GLASS, GREEN, KEY, TEXT};
 use crate::widgets::described;
 
@@ -14,9 +14,9 @@ const REFRESH: Duration = Duration::from_millis(100);
 /// Of a trace's points, this many may be skipped to find an edge to hold the picture still by.
 const TRIGGER_POINTS: usize = 64;
 
-impl Desk<'_> {
+impl PanelPass<'_> {
     pub(super) fn signal_page(&mut self, ui: &mut Ui) {
-        let (view, traces) = (&self.shown.status.incoming, &self.shown.traces);
+        let (view, traces) = (&self.status.engine.incoming, &self.status.traces);
         let wave = traces.wave.filter(|wave| wave.peak > 0.0 && !view.stalled);
         let stroke =
             Stroke::new(1.5, if view.state == State::Locked && !self.is_demo() { GREEN } else { TEXT });
@@ -24,7 +24,7 @@ impl Desk<'_> {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 12.0;
             let title = wave.map_or("WAVEFORM".to_owned(), |wave| {
-                format!("WAVEFORM, CHANNEL {}", Side::input(&self.setup.settings).short(wave.channel))
+                format!("WAVEFORM, CHANNEL {}", ChannelNames::input(&self.setup.engine).short(wave.channel))
             });
             scope(&Screen::new(ui, size, &title), wave, stroke);
             drift(&Screen::new(ui, size, "DRIFT, PPM"), traces, stroke);

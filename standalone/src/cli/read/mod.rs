@@ -15,7 +15,8 @@ use biphase_media::survey::{Survey, survey};
 use indicatif::{ProgressBar, ProgressStyle};
 use tempfile::SpooledTempFile;
 
-use crate::{Outcome, typed};
+use crate::cli::channel::FileChannel;
+use crate::cli::outcome::{self, Outcome};
 
 /// Output that waits for its turn moves to a temporary file past this many bytes.
 const HELD_IN_MEMORY: usize = 256 * 1024;
@@ -35,8 +36,8 @@ pub struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The channel with the code, counted from 1 through all audio tracks
-    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = typed::channel)]
-    channel: typed::Channel,
+    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = FileChannel::parse)]
+    channel: FileChannel,
     /// Print every frame as CSV
     #[arg(long, conflicts_with = "json")]
     frames: bool,
@@ -135,7 +136,7 @@ impl Job {
     /// Prints what there is to say of a file that has been read. Only a failure to print is an error.
     fn report(&self, index: usize, survey: Result<Survey>, out: &mut impl Write) -> Result<Outcome> {
         let path = &self.args.files[index];
-        let tell = |message: &str| crate::note(&format!("{}: {message}", path.display()));
+        let tell = |message: &str| outcome::note(&format!("{}: {message}", path.display()));
         self.bar.suspend(|| {
             if self.args.json {
                 writeln!(out, "{}", json::report(path, &survey))?;
@@ -150,7 +151,7 @@ impl Job {
             out.flush()?;
             let survey = match survey {
                 Ok(survey) => survey,
-                Err(error) if crate::is_closed_pipe(&error) => return Err(error),
+                Err(error) if outcome::is_closed_pipe(&error) => return Err(error),
                 Err(error) => {
                     tell(&format!("{error:#}"));
                     return Ok(Outcome::Failed);

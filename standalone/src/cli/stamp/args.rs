@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use biphase_dsp::time::Rate;
 use biphase_media::stamp::Options;
 
-use crate::typed;
+use crate::cli::channel::FileChannel;
 
 #[derive(clap::Args)]
 #[command(
@@ -34,8 +34,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     pub from: Option<PathBuf>,
     /// The channel with the code, counted from 1 through all audio tracks
-    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = typed::channel)]
-    channel: typed::Channel,
+    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = FileChannel::parse)]
+    channel: FileChannel,
     /// The rate, where the code cannot show it: 50 for 25, or 23.976 for 24 on an unsteady clock
     #[arg(long)]
     rate: Option<Rate>,

@@ -10,13 +10,13 @@ use biphase_media::stamp::{Batch, gather, stamp};
 
 pub use self::args::Args;
 use super::progress;
-use crate::Outcome;
+use crate::cli::outcome::{self, Outcome};
 
 pub fn run(args: Args) -> Result<Outcome> {
     let inputs = gather(&args.files, args.output.as_deref())?;
     let Some(Batch { master, reports }) = stamp(&inputs, &args.options(), progress::bar("Stamping")?)? else {
         let from = args.from.unwrap_or_default();
-        crate::note(&format!("--from {}: no time code found; name the track that has it", from.display()));
+        outcome::note(&format!("--from {}: no time code found; name the track that has it", from.display()));
         return Ok(Outcome::NoCode);
     };
     let outcome = reports.iter().map(report::outcome).max().unwrap_or(Outcome::Done);

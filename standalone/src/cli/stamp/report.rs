@@ -8,7 +8,7 @@ use console::{Alignment, measure_text_width, pad_str};
 use serde_json::{Value, json};
 
 use super::args::Args;
-use crate::Outcome;
+use crate::cli::outcome::Outcome;
 
 const COLUMNS: [&str; 8] = ["File", "Channel", "Rate", "Start", "Was", "Drift", "Runs", "Result"];
 

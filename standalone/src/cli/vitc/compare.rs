@@ -8,7 +8,8 @@ use biphase_media::video::Purpose;
 use biphase_media::vitc::{Agreement, Comparison, Stretch};
 
 use super::input::{Counter, VideoArgs};
-use crate::{Outcome, typed};
+use crate::cli::channel::FileChannel;
+use crate::cli::outcome::{self, Outcome};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -25,8 +26,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     audio: Option<PathBuf>,
     /// The channel with the LTC, counted from 1 through all audio tracks
-    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = typed::channel)]
-    channel: typed::Channel,
+    #[arg(long, value_name = "N|auto", default_value = "auto", value_parser = FileChannel::parse)]
+    channel: FileChannel,
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
@@ -40,9 +41,9 @@ pub fn run(args: Args) -> Result<Outcome> {
     let Agreement { agreeing, differing, no_vitc, no_ltc, absences } =
         comparison.run(args.channel.index(), print)?;
     counter.clear();
-    absences.iter().for_each(|absence| crate::note(absence));
+    absences.iter().for_each(|absence| outcome::note(absence));
     if absences.is_empty() {
-        crate::tell(&format!(
+        outcome::tell(&format!(
             "{agreeing} pictures agree and {differing} differ; {no_vitc} have no VITC, and {no_ltc} more no LTC"
         ));
     }

@@ -9,7 +9,7 @@ use biphase_media::video::{Observer, Purpose, Stream, is_standard};
 use biphase_media::vitc::Fields;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::cli::interrupt;
+use crate::cli::{interrupt, outcome};
 
 // The video to read. A doc comment here would replace the command's help.
 #[derive(clap::Args)]
@@ -60,6 +60,6 @@ impl Observer for Counter {
     }
 
     fn warn(&self, name: &str, warning: &str) {
-        self.0.suspend(|| crate::note(&format!("{name}: warning: {warning}")));
+        self.0.suspend(|| outcome::note(&format!("{name}: warning: {warning}")));
     }
 }

@@ -7,7 +7,7 @@ mod write;
 
 use anyhow::Result;
 
-use crate::Outcome;
+use crate::cli::outcome::Outcome;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

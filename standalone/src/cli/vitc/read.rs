@@ -7,7 +7,7 @@ use biphase_media::video::Purpose;
 use biphase_media::vitc::FieldCode;
 
 use super::input::{Counter, VideoArgs};
-use crate::Outcome;
+use crate::cli::outcome::{self, Outcome};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -40,6 +40,6 @@ pub fn run(args: Args) -> Result<Outcome> {
     }
     counter.clear();
     let Some(no_vitc) = fields.conclude() else { return Ok(Outcome::Done) };
-    crate::note(&no_vitc);
+    outcome::note(&no_vitc);
     Ok(Outcome::NoCode)
 }

@@ -11,8 +11,8 @@ use biphase_media::video::{Purpose, Stream, is_standard};
 use biphase_media::vitc::{Inserted, Inserter};
 
 use super::input::{Counter, line_number};
-use crate::Outcome;
 use crate::cli::interrupt;
+use crate::cli::outcome::{self, Outcome};
 use crate::cli::user_bits::UserBitsArgs;
 
 const OTHER_FORMATS: [&str; 8] = ["avi", "dv", "mkv", "mov", "mp4", "mpg", "mxf", "ts"];
@@ -90,6 +90,6 @@ pub fn run(args: Args) -> Result<Outcome> {
         format!("on lines {lines}")
     };
     // Standard output may be the video.
-    crate::tell(&format!("{pictures} pictures, {first} to {last} at {rate}, {place}"));
+    outcome::tell(&format!("{pictures} pictures, {first} to {last} at {rate}, {place}"));
     Ok(Outcome::Done)
 }

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use biphase_control::typed;
 use biphase_dsp::ltc::{Generator, Rise};
 use biphase_dsp::time::Rate;
 use biphase_media::pcm::Encoding;
 
 use crate::cli::user_bits::UserBitsArgs;
-use crate::typed;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

@@ -5,6 +5,7 @@ mod args;
 use std::io::{self, Write};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use biphase_control::typed;
 use biphase_dsp::time::{Label, Position};
 use biphase_media::stripe::Stripe;
 use jiff::Zoned;
@@ -12,7 +13,7 @@ use jiff::civil::Time;
 
 pub use self::args::Args;
 use super::progress;
-use crate::{Outcome, typed};
+use crate::cli::outcome::{Outcome, note};
 
 const OTHER_FORMATS: [&str; 12] =
     ["aac", "aif", "aiff", "caf", "flac", "m4a", "mkv", "mov", "mp3", "mp4", "ogg", "opus"];
@@ -55,7 +56,9 @@ pub fn run(args: Args) -> Result<Outcome> {
 fn first_label(args: &Args) -> Result<Label> {
     let (rate, carrier) = (args.rate, args.rate.carrier());
     if !args.start.trim().eq_ignore_ascii_case("now") {
-        return typed::start(&args.start, rate).context("--start");
+        typed::semicolon_warning(&args.start, rate)
+            .inspect(|why| note(&format!("warning: --start {}: {why}", args.start)));
+        return Label::parse(&args.start, rate).context("--start");
     }
     let seconds = Zoned::now().time().duration_since(Time::midnight()).as_secs_f64();
     Ok(Position::from_time_of_day(seconds, rate).label(carrier).position(carrier).label(rate))

@@ -1,0 +1,30 @@
+use crate::{MarkEdit, Setup};
+
+/// Something that the user asks for, by whatever client.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    /// Change the settings that differ from the first set-up to the second. Others are left, so that
+    /// two clients cannot undo each other's changes.
+    Edit(Box<[Setup; 2]>),
+    /// Start the generator or, in Regenerate and Jam, the LTC.
+    Start,
+    /// Stop what `Start` started.
+    Stop,
+    /// Jam again, from the next good code.
+    Jam,
+    /// Arm the recorder, or stop it.
+    Record(bool),
+    /// Change the marks.
+    Marks(MarkEdit),
+    /// Look for devices and MIDI ports again.
+    Rescan,
+}
+
+impl Command {
+    /// The edit that `change` makes to `setup`.
+    pub fn edit(setup: &Setup, change: impl FnOnce(&mut Setup)) -> Command {
+        let mut changed = setup.clone();
+        change(&mut changed);
+        Command::Edit(Box::new([setup.clone(), changed]))
+    }
+}

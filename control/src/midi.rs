@@ -1,0 +1,159 @@
+//! The system's MIDI ports.
+
+use std::fmt;
+use std::str::FromStr;
+
+use biphase_dsp::mtc::Message;
+#[cfg(unix)]
+use midir::os::unix::{VirtualInput, VirtualOutput};
+use midir::{MidiIO, MidiInput, MidiInputConnection, MidiOutput, MidiOutputConnection};
+
+const CLIENT: &str = "Biphase";
+const OUT: &str = "MTC out";
+const IN: &str = "MTC in";
+
+/// A MIDI port that the user has asked for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum MidiPort {
+    /// A port of Biphase's own, for other programs to connect to.
+    Virtual,
+    /// The port with this name, or the only one with this in its name.
+    Named(String),
+}
+
+impl MidiPort {
+    /// How a port of our own is spelt.
+    pub const VIRTUAL: &str = "virtual";
+
+    /// A port that is unplugged gives no error: it is just no longer among the `names`.
+    pub(crate) fn is_among(&self, names: impl FnOnce() -> Vec<String>) -> bool {
+        if let MidiPort::Named(name) = self { MidiPorts::pick(&names(), name).is_ok() } else { true }
+    }
+}
+
+impl FromStr for MidiPort {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<MidiPort, String> {
+        match text.trim() {
+            "" => Err("type a part of the port's name, or virtual".to_owned()),
+            name if name.eq_ignore_ascii_case(MidiPort::VIRTUAL) => Ok(MidiPort::Virtual),
+            name => Ok(MidiPort::Named(name.to_owned())),
+        }
+    }
+}
+
+impl fmt::Display for MidiPort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if let MidiPort::Named(name) = self { name } else { MidiPort::VIRTUAL })
+    }
+}
+
+/// The names of the ports that there are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct MidiPorts {
+    /// Those that time code can come from.
+    pub inputs: Vec<String>,
+    /// Those that it can go to.
+    pub outputs: Vec<String>,
+}
+
+impl MidiPorts {
+    /// Asks the system. There are none if it has no MIDI.
+    pub fn find() -> MidiPorts {
+        MidiPorts {
+            inputs: MidiInput::new(CLIENT).map(|midi| ports(&midi).0).unwrap_or_default(),
+            outputs: MidiOutput::new(CLIENT).map(|midi| ports(&midi).0).unwrap_or_default(),
+        }
+    }
+
+    /// The place in `names` of the port that `wanted` means, or what to tell the user.
+    pub fn pick(names: &[String], wanted: &str) -> Result<usize, String> {
+        let typed = wanted.trim().to_lowercase();
+        let fitting = |fits: fn(&str, &str) -> bool| -> Vec<usize> {
+            (0..names.len()).filter(|&index| fits(&names[index].to_lowercase(), &typed)).collect()
+        };
+        let whole = fitting(|name, typed| name == typed);
+        let all = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+        match if whole.is_empty() { fitting(|name, typed| name.contains(typed)) } else { whole }[..] {
+            [one] => Ok(one),
+            [] => Err(format!("no MIDI port is called \"{wanted}\"; the ports are: {all}")),
+            _ => Err(format!("\"{wanted}\" fits more than one MIDI port; the ports are: {all}")),
+        }
+    }
+}
+
+/// What is said where the system has no MIDI at all.
+pub(crate) const NO_SYSTEM: &str = if cfg!(target_os = "linux") {
+    "MIDI cannot be opened, as there is no ALSA sequencer: load it with `modprobe snd-seq`, or use the app on JACK"
+} else {
+    "the system's MIDI service cannot be opened"
+};
+#[cfg(not(unix))]
+const NO_VIRTUAL: &str = "this system has no virtual MIDI ports; install a loopback port, and choose that";
+
+/// Ports of our own after the first are told apart by their `ordinal`.
+pub(crate) fn open_output(port: &MidiPort, ordinal: usize) -> Result<MidiOutputConnection, String> {
+    let own_name = if ordinal == 0 { OUT.to_owned() } else { format!("{OUT} {}", ordinal + 1) };
+    let midi = MidiOutput::new(CLIENT).map_err(|_| NO_SYSTEM)?;
+    let opened = match port {
+        #[cfg(unix)]
+        MidiPort::Virtual => midi.create_virtual(&own_name),
+        #[cfg(not(unix))]
+        MidiPort::Virtual => return Err(NO_VIRTUAL.to_owned()),
+        MidiPort::Named(name) => {
+            let found = find(&midi, name)?;
+            midi.connect(&found, &own_name)
+        }
+    };
+    opened.map_err(|error| format!("cannot open the MIDI output \"{port}\": {error}"))
+}
+
+pub(crate) fn open_input(
+    port: &MidiPort,
+    take: impl Fn(Message) + Send + 'static,
+) -> Result<MidiInputConnection<()>, String> {
+    let midi = MidiInput::new(CLIENT).map_err(|_| NO_SYSTEM)?;
+    let receive = move |_, bytes: &[u8], (): &mut ()| Message::parse(bytes).into_iter().for_each(&take);
+    let opened = match port {
+        #[cfg(unix)]
+        MidiPort::Virtual => midi.create_virtual(IN, receive, ()),
+        #[cfg(not(unix))]
+        MidiPort::Virtual => return Err(NO_VIRTUAL.to_owned()),
+        MidiPort::Named(name) => {
+            let found = find(&midi, name)?;
+            midi.connect(&found, IN, receive, ())
+        }
+    };
+    opened.map_err(|error| format!("cannot open the MIDI input \"{port}\": {error}"))
+}
+
+fn find<M: MidiIO>(midi: &M, name: &str) -> Result<M::Port, String> {
+    let (names, mut ports) = ports(midi);
+    Ok(ports.swap_remove(MidiPorts::pick(&names, name)?))
+}
+
+fn ports<M: MidiIO>(midi: &M) -> (Vec<String>, Vec<M::Port>) {
+    let named = |port| Some((lasting(&midi.port_name(&port).ok()?).to_owned(), port));
+    midi.ports().into_iter().filter_map(named).unzip()
+}
+
+/// ALSA ends a name with numbers such as `24:0`, which change when the device is plugged in again.
+fn lasting(name: &str) -> &str {
+    let is_numbers = |end: &str| end.contains(':') && end.chars().all(|c| c == ':' || c.is_ascii_digit());
+    name.rsplit_once(' ').filter(|(_, end)| is_numbers(end)).map_or(name, |(start, _)| start)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_port_is_found_by_its_name_or_a_part_of_it() {
+        let names = ["MOTU:Port 1 24:0", "MOTU:Port 10 24:9", "IAC Bus 1"].map(|n| lasting(n).to_owned());
+        assert_eq!(MidiPorts::pick(&names, "motu:port 1"), Ok(0));
+        assert_eq!(MidiPorts::pick(&names, " iac "), Ok(2));
+        assert!(MidiPorts::pick(&names, "motu").unwrap_err().contains("more than one"));
+        assert!(MidiPorts::pick(&names, "rme").unwrap_err().ends_with("MOTU:Port 10, IAC Bus 1"));
+    }
+}

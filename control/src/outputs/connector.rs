@@ -1,0 +1,176 @@
+//! The thread that opens, watches and closes ports and sockets, so that the scheduler never waits for one.
+
+use std::time::{Duration, Instant};
+
+use biphase_dsp::mtc::Message;
+use crossbeam_channel::{Receiver, Sender, select};
+use midir::MidiInputConnection;
+
+use super::Destination;
+use super::scheduler::{News, RouteChange};
+use crate::{MidiPort, MidiPorts, SteadyClock, midi};
+
+/// How often what has failed is tried again, and what is open is looked for.
+const CHECK: Duration = Duration::from_secs(1);
+
+/// What is to be open. Nothing is that is not here.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Wanted {
+    pub destinations: Vec<Destination>,
+    pub mtc_in: Option<MidiPort>,
+}
+
+/// What the core is told.
+pub(crate) enum Event {
+    /// Why a port or a destination does not work, when that has changed.
+    Fault(Option<String>),
+    MidiPorts(MidiPorts),
+    /// MIDI Time Code has arrived, at this time.
+    Midi(Message, Duration),
+}
+
+pub(super) enum ConnectorTask {
+    Want(Wanted),
+    FindMidiPorts,
+    /// To be answered with the fault, once all earlier tasks are done.
+    Answer(Sender<Option<String>>),
+    Quit,
+}
+
+struct Connection {
+    id: u64,
+    destination: Destination,
+    /// How many of the destinations before it have the same address.
+    ordinal: usize,
+    is_open: bool,
+    fault: Option<String>,
+}
+
+pub(super) struct Connector {
+    clock: SteadyClock,
+    scheduler: Sender<RouteChange>,
+    events: Sender<Event>,
+    connections: Vec<Connection>,
+    ids: u64,
+    mtc_in: Option<(MidiPort, Result<MidiInputConnection<()>, String>)>,
+    told: Option<String>,
+}
+
+impl Connector {
+    pub fn new(clock: SteadyClock, scheduler: Sender<RouteChange>, events: Sender<Event>) -> Connector {
+        Connector { clock, scheduler, events, connections: Vec::new(), ids: 0, mtc_in: None, told: None }
+    }
+
+    pub fn run(mut self, tasks: &Receiver<ConnectorTask>, news: &Receiver<News>) {
+        let mut next_check = Instant::now() + CHECK;
+        loop {
+            select! {
+                recv(tasks) -> task => match task {
+                    Ok(ConnectorTask::Want(wanted)) => self.want(wanted),
+                    Ok(ConnectorTask::FindMidiPorts) => _ = self.events.send(Event::MidiPorts(MidiPorts::find())),
+                    Ok(ConnectorTask::Answer(answer)) => _ = answer.send(self.fault()),
+                    Ok(ConnectorTask::Quit) | Err(_) => return,
+                },
+                recv(news) -> news => match news {
+                    Ok(News::Sent(id, sent)) => {
+                        self.connections.iter_mut().filter(|it| it.id == id).for_each(|it| it.fault = sent.clone().err());
+                    }
+                    Ok(News::Removed(output)) => drop(output),
+                    Err(_) => return,
+                },
+                default(next_check.saturating_duration_since(Instant::now())) => {
+                    self.check();
+                    next_check = Instant::now() + CHECK;
+                }
+            }
+            if self.told != self.fault() {
+                self.told = self.fault();
+                let _ = self.events.send(Event::Fault(self.told.clone()));
+            }
+        }
+    }
+
+    /// What stays stays open, so that whatever is connected to it stays too.
+    fn want(&mut self, wanted: Wanted) {
+        let mut old = std::mem::take(&mut self.connections);
+        for destination in wanted.destinations {
+            let is_alike = |it: &Connection| {
+                (it.destination.protocol, &it.destination.address)
+                    == (destination.protocol, &destination.address)
+            };
+            let (ordinal, kept) =
+                (self.connections.iter().filter(|it| is_alike(it)).count(), old.iter().position(is_alike));
+            self.ids += 1;
+            let new = Connection { id: self.ids, destination, ordinal, is_open: false, fault: None };
+            self.connections.push(match kept.map(|at| old.remove(at)) {
+                Some(kept) if kept.destination == new.destination => kept,
+                Some(kept) => {
+                    let _ = self.scheduler.send(RouteChange::SetOffset(kept.id, new.destination.offset));
+                    Connection { destination: new.destination, ..kept }
+                }
+                None => new,
+            });
+        }
+        old.iter().for_each(|gone| _ = self.scheduler.send(RouteChange::Remove(gone.id)));
+        self.connections
+            .iter_mut()
+            .filter(|it| !it.is_open && it.fault.is_none())
+            .for_each(|it| it.open(&self.scheduler));
+        if self.mtc_in.as_ref().map(|(port, _)| port) != wanted.mtc_in.as_ref() {
+            self.listen(wanted.mtc_in);
+        }
+    }
+
+    fn check(&mut self) {
+        for connection in &mut self.connections {
+            let Destination { protocol, address, .. } = &connection.destination;
+            if is_worth_another_try(connection.fault.as_ref())
+                || connection.is_open && !(protocol.is_there)(address)
+            {
+                connection.open(&self.scheduler);
+            }
+        }
+        if let Some((port, opened)) = &self.mtc_in
+            && (is_worth_another_try(opened.as_ref().err())
+                || opened.is_ok() && !port.is_among(|| MidiPorts::find().inputs))
+        {
+            self.listen(Some(port.clone()));
+        }
+    }
+
+    fn listen(&mut self, port: Option<MidiPort>) {
+        let (events, clock) = (self.events.clone(), self.clock.clone());
+        self.mtc_in = None;
+        self.mtc_in = port.map(|port| {
+            let opened =
+                midi::open_input(&port, move |message| _ = events.send(Event::Midi(message, clock.now())));
+            (port, opened)
+        });
+    }
+
+    fn fault(&self) -> Option<String> {
+        let input = self.mtc_in.as_ref().and_then(|(_, opened)| opened.as_ref().err());
+        input.or(self.connections.iter().find_map(|connection| connection.fault.as_ref())).cloned()
+    }
+}
+
+impl Connection {
+    /// A fault in sending stands until something has been sent, and one in opening until it opens.
+    fn open(&mut self, scheduler: &Sender<RouteChange>) {
+        let was_open = std::mem::take(&mut self.is_open);
+        let _ = scheduler.send(RouteChange::Remove(self.id));
+        match (self.destination.protocol.open)(&self.destination.address, self.ordinal) {
+            Ok(output) => {
+                self.is_open =
+                    scheduler.send(RouteChange::Add(self.id, output, self.destination.offset)).is_ok();
+                self.fault.take_if(|_| !was_open);
+            }
+            Err(fault) => self.fault = Some(fault),
+        }
+    }
+}
+
+/// A MIDI system does not come back, and ALSA prints a complaint at each try.
+fn is_worth_another_try(fault: Option<&String>) -> bool {
+    fault.is_some_and(|fault| fault != midi::NO_SYSTEM)
+}

@@ -1,0 +1,9 @@
+//! The `live` command: the app, in a window, on a terminal or as JSON.
+
+mod console;
+mod json;
+mod notes;
+mod run;
+mod terminal;
+
+pub use run::{Args, run};

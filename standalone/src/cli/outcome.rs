@@ -1,0 +1,28 @@
+//! How a command ends, and how it tells the user of what is not its result.
+
+use std::io::{ErrorKind, Write};
+
+/// How a command ended, as its exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Done = 0,
+    NoCode = 1,
+    /// The command has already said what went wrong.
+    Failed = 2,
+}
+
+/// Tells the user something, off standard output.
+pub fn tell(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+/// Tells of a fault or a warning, which in a script's log needs the program's name.
+pub fn note(text: &str) {
+    tell(&format!("biphase: {text}"));
+}
+
+/// `biphase read --frames | head` is no error.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut io_errors = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
+    io_errors.any(|error| error.kind() == ErrorKind::BrokenPipe)
+}
