@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use biphase_control::settings::Remembered;
-use biphase_control::{Command, Control, FaultSource, Follower, Status, Subscription};
+use biphase_control::{Control, FaultSource, Follower, Status, Subscription};
 use biphase_ui::{MIN_SIZE, Panel, SIZE};
 use crossbeam_channel::RecvTimeoutError;
 use egui::{Context, ViewportBuilder, ViewportCommand, WindowLevel};
@@ -34,7 +34,6 @@ pub fn run(
         return Err("there is no display".to_owned());
     }
     let _keepers = (remembered.map(|file| keep_settings(control, file)), keep_marks(control));
-    control.send(Command::Rescan);
     let (context, must_close) = (&OnceLock::<Context>::new(), &AtomicBool::new(false));
     let viewport = ViewportBuilder::default()
         .with_app_id("biphase")

@@ -46,14 +46,16 @@ impl Supervisor {
         } else {
             Backend::Devices(Box::new(Audio::new(control, recorder.clone())))
         };
-        let (mut work, mut scans) = (Work { running, recorder, menus: Menus::default() }, 0);
+        let mut work = Work { running, recorder, menus: Menus::default() };
+        // A window's menus are filled before they are first opened.
+        let mut scans = status.setup.display.console.map(|_| status.scans);
         check(work.open(control, &status))?;
         work.recorder.follow(&status.setup);
 
         // Listing devices is slow, and must not delay the answer to a loss.
         let menus = work.menus.clone();
         let scanner = control.follow(SCAN_INTERVAL, move |_, status| {
-            if std::mem::replace(&mut scans, status.scans) != status.scans {
+            if scans.replace(status.scans) != Some(status.scans) {
                 let names = [Flow::Input, Flow::Output]
                     .map(|flow| list(None, flow).iter().map(ToString::to_string).collect());
                 *menus.lock().unwrap_or_else(PoisonError::into_inner) = names;
