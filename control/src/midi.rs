@@ -27,7 +27,11 @@ impl MidiPort {
 
     /// A port that is unplugged gives no error: it is just no longer among the `names`.
     pub(crate) fn is_among(&self, names: impl FnOnce() -> Vec<String>) -> bool {
-        if let MidiPort::Named(name) = self { MidiPorts::pick(&names(), name).is_ok() } else { true }
+        if let MidiPort::Named(name) = self {
+            names().iter().any(|other| has_part(&other.to_lowercase(), &name.to_lowercase()))
+        } else {
+            true
+        }
     }
 }
 
@@ -75,12 +79,19 @@ impl MidiPorts {
         };
         let whole = fitting(|name, typed| name == typed);
         let all = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
-        match if whole.is_empty() { fitting(|name, typed| name.contains(typed)) } else { whole }[..] {
+        match if whole.is_empty() { fitting(has_part) } else { whole }[..] {
             [one] => Ok(one),
             [] => Err(format!("no MIDI port is called \"{wanted}\"; the ports are: {all}")),
             _ => Err(format!("\"{wanted}\" fits more than one MIDI port; the ports are: {all}")),
         }
     }
+}
+
+/// Whether `part` is in `name`, other than as the start of a longer number: port 10 is not port 1.
+fn has_part(name: &str, part: &str) -> bool {
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    name.match_indices(part)
+        .any(|(at, _)| !(part.ends_with(is_digit) && name[at + part.len()..].starts_with(is_digit)))
 }
 
 /// What is said where the system has no MIDI at all.
@@ -153,6 +164,7 @@ mod tests {
         let names = ["MOTU:Port 1 24:0", "MOTU:Port 10 24:9", "IAC Bus 1"].map(|n| lasting(n).to_owned());
         assert_eq!(MidiPorts::pick(&names, "motu:port 1"), Ok(0));
         assert_eq!(MidiPorts::pick(&names, " iac "), Ok(2));
+        assert!(MidiPorts::pick(&names[1..], "MOTU:Port 1").is_err());
         assert!(MidiPorts::pick(&names, "motu").unwrap_err().contains("more than one"));
         assert!(MidiPorts::pick(&names, "rme").unwrap_err().ends_with("MOTU:Port 10, IAC Bus 1"));
     }

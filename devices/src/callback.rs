@@ -46,7 +46,8 @@ pub enum Callback {
 }
 
 impl Callback {
-    pub(crate) fn flow(&self) -> Flow {
+    /// Which way its audio goes.
+    pub fn flow(&self) -> Flow {
         if let Callback::Capture(_) = self { Flow::Input } else { Flow::Output }
     }
 }

@@ -70,6 +70,7 @@ fn regenerated_code_and_mtc_are_in_phase_and_unbroken_across_a_dropout() {
     assert!((drift - 80.0).abs() < 2.0, "{drift}");
     let log = std::fs::read_to_string(log).unwrap();
     assert!(log.starts_with("wall_time,timecode,") && log.contains(",dropout,dropout of 0.8"), "{log}");
+    assert!(!log.contains(",link,"), "the system's MIDI was tried: {log}");
 }
 
 #[test]

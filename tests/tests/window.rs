@@ -95,3 +95,25 @@ fn the_first_take_does_not_break_the_code_and_is_stamped_from_it() {
     let starts: Vec<_> = libltc::decode(&sent, SAMPLE_RATE).iter().map(|frame| frame.start).collect();
     assert!(starts.len() > 95 && starts[1..].windows(2).all(|pair| pair[1] - pair[0] == 1920), "{starts:?}");
 }
+
+#[test]
+fn the_first_take_leaves_the_midi_port_of_a_show_with_no_ltc_as_it_is() {
+    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
+    let (takes, log) = (home.path().join("takes"), home.path().join("log.csv"));
+    let options = format!(
+        "--mode generate --no-ltc --mtc-out --record-folder {} --log {}",
+        takes.display(),
+        log.display()
+    );
+    let _app = open(&desktop, &jack, home.path(), &options);
+    let window = desktop.window("Biphase");
+    let identity = || run(jack.tool("jack_lsp").args(["-U", "biphase:mtc_out"])).stdout;
+    let before = identity();
+    wait_for("a take", || {
+        window.press("ctrl+r");
+        std::thread::sleep(std::time::Duration::from_secs(2));
+        std::fs::read_to_string(&log).unwrap().contains(",take-begun,")
+    });
+    assert!(!before.is_empty() && identity() == before);
+    assert!(!std::fs::read_to_string(&log).unwrap().contains(",link,"));
+}

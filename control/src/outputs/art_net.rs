@@ -84,7 +84,9 @@ impl Output for ArtNet {
     /// would take its packets, and keeping it would shut out one that starts later. So it is borrowed
     /// for each packet, if it is free.
     fn send(&mut self, packet: &[u8]) -> Result<(), String> {
-        let borrowed = socket(self.to, PORT).ok();
+        // Windows would let the loopback address be bound beside a receiver's wildcard, and give us its packets.
+        let may_borrow = !(cfg!(windows) && self.to.ip().is_loopback());
+        let borrowed = may_borrow.then(|| socket(self.to, PORT).ok()).flatten();
         let sent = borrowed.as_ref().unwrap_or(&self.spare).send_to(packet, self.to);
         sent.map(drop).map_err(|error| complaint(self.to, &error))
     }

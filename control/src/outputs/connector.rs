@@ -6,8 +6,8 @@ use biphase_dsp::mtc::Message;
 use crossbeam_channel::{Receiver, Sender, select};
 use midir::MidiInputConnection;
 
-use super::Destination;
 use super::scheduler::{News, RouteChange};
+use super::{Destination, Places};
 use crate::{MidiPort, MidiPorts, SteadyClock, midi};
 
 /// How often what has failed is tried again, and what is open is looked for.
@@ -38,9 +38,10 @@ pub(super) enum ConnectorTask {
 }
 
 struct Connection {
-    id: u64,
+    /// Its place.
+    id: usize,
     destination: Destination,
-    /// How many of the destinations before it have the same address.
+    /// How many of the places before its own are for the same address.
     ordinal: usize,
     is_open: bool,
     fault: Option<String>,
@@ -51,14 +52,22 @@ pub(super) struct Connector {
     scheduler: Sender<RouteChange>,
     events: Sender<Event>,
     connections: Vec<Connection>,
-    ids: u64,
+    places: Places,
     mtc_in: Option<(MidiPort, Result<MidiInputConnection<()>, String>)>,
     told: Option<String>,
 }
 
 impl Connector {
     pub fn new(clock: SteadyClock, scheduler: Sender<RouteChange>, events: Sender<Event>) -> Connector {
-        Connector { clock, scheduler, events, connections: Vec::new(), ids: 0, mtc_in: None, told: None }
+        Connector {
+            clock,
+            scheduler,
+            events,
+            connections: Vec::new(),
+            places: Places::default(),
+            mtc_in: None,
+            told: None,
+        }
     }
 
     pub fn run(mut self, tasks: &Receiver<ConnectorTask>, news: &Receiver<News>) {
@@ -92,23 +101,22 @@ impl Connector {
 
     /// What stays stays open, so that whatever is connected to it stays too.
     fn want(&mut self, wanted: Wanted) {
+        self.places.assign(&wanted.destinations);
         let mut old = std::mem::take(&mut self.connections);
-        for destination in wanted.destinations {
-            let is_alike = |it: &Connection| {
-                (it.destination.protocol, &it.destination.address)
-                    == (destination.protocol, &destination.address)
-            };
-            let (ordinal, kept) =
-                (self.connections.iter().filter(|it| is_alike(it)).count(), old.iter().position(is_alike));
-            self.ids += 1;
-            let new = Connection { id: self.ids, destination, ordinal, is_open: false, fault: None };
-            self.connections.push(match kept.map(|at| old.remove(at)) {
-                Some(kept) if kept.destination == new.destination => kept,
-                Some(kept) => {
-                    let _ = self.scheduler.send(RouteChange::SetOffset(kept.id, new.destination.offset));
-                    Connection { destination: new.destination, ..kept }
-                }
-                None => new,
+        for (id, destination) in
+            self.places.iter().enumerate().filter_map(|(id, place)| Some((id, place?.clone())))
+        {
+            let kept = old.iter().position(|it| it.id == id).map(|at| old.remove(at));
+            if kept.as_ref().is_some_and(|kept| kept.destination != destination) {
+                let _ = self.scheduler.send(RouteChange::SetOffset(id, destination.offset));
+            }
+            let (is_open, fault) = kept.map_or((false, None), |kept| (kept.is_open, kept.fault));
+            self.connections.push(Connection {
+                id,
+                destination,
+                ordinal: self.places.ordinal(id),
+                is_open,
+                fault,
             });
         }
         old.iter().for_each(|gone| _ = self.scheduler.send(RouteChange::Remove(gone.id)));

@@ -35,8 +35,11 @@ impl Destination {
 
     /// Whether both would send to one receiver, which would then get two times.
     pub fn collides_with(&self, other: &Destination) -> bool {
+        self.has_address_of(other) && self.protocol.own_port != Some(&self.address)
+    }
+
+    pub(super) fn has_address_of(&self, other: &Destination) -> bool {
         (self.protocol, &self.address) == (other.protocol, &other.address)
-            && self.protocol.own_port != Some(&self.address)
     }
 }
 

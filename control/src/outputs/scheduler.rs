@@ -25,22 +25,22 @@ const BRIDGED: std::ops::Range<Duration> = Duration::from_millis(2)..Duration::f
 
 pub(super) enum RouteChange {
     Attach(Option<Spans>),
-    Add(u64, Box<dyn Output>, Position),
-    SetOffset(u64, Position),
-    Remove(u64),
+    Add(usize, Box<dyn Output>, Position),
+    SetOffset(usize, Position),
+    Remove(usize),
     Quit,
 }
 
 /// What the scheduler tells the connector.
 pub(super) enum News {
     /// How sending to this destination goes, when that has changed.
-    Sent(u64, Result<(), String>),
+    Sent(usize, Result<(), String>),
     /// To be closed, which may be slow.
     Removed(Box<dyn Output>),
 }
 
 struct Route {
-    id: u64,
+    id: usize,
     output: Box<dyn Output>,
     offset: Position,
     is_moved: bool,

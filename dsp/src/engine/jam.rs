@@ -68,7 +68,8 @@ impl Jam {
     }
 
     pub fn resume(&mut self, jammed: Jammed) {
-        (self.held, self.armed) = (Some(Held::Carried(jammed)), false);
+        // A new engine is armed only for want of a jam. One that has a jam was armed by the user.
+        self.armed &= self.held.replace(Held::Carried(jammed)).is_some();
         self.jams = jammed.trajectory.run;
     }
 

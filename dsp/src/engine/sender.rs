@@ -107,6 +107,7 @@ impl Sender {
         self.spans.clear();
         self.signals.clear();
         self.obey();
+        let losses = self.timebase.stumbles.lost;
         if let Timing::Device { at } = timing {
             self.keep_time(at);
             self.mixer.begin_device_block(&self.settings, length);
@@ -120,7 +121,10 @@ impl Sender {
         let mut from = 0;
         while from < length {
             self.hear();
-            if self.elapsed.is_multiple_of(STEERING_INTERVAL) {
+            // A loss that has just been measured has left the position behind, so that cannot wait.
+            if self.elapsed.is_multiple_of(STEERING_INTERVAL)
+                || from == 0 && self.timebase.stumbles.lost != losses
+            {
                 self.playhead.steer(&self.settings, &self.estimate, self.now(timing));
             }
             if from == 0 {

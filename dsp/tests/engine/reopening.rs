@@ -85,6 +85,22 @@ fn after_a_sleep_nothing_stale_goes_out_and_the_time_has_gone_on() {
 }
 
 #[test]
+fn no_block_size_lets_the_time_from_before_a_sleep_out() {
+    for block in [64, 100, 441, 480, 1000] {
+        let (_, mut sender, mut remote) = engine::new(Layout::new(SAMPLE_RATE, 0), in_mode(Mode::Generate));
+        remote.send(Command::Follow { position: Position::ZERO, at: Duration::ZERO });
+        let mut labels = Vec::new();
+        for start in (0..samples(3.0)).step_by(block) {
+            let slept = if start < samples(1.5) { 0 } else { 600 };
+            let at = Duration::from_secs(start as u64) / SAMPLE_RATE + Duration::from_secs(slept);
+            sender.process::<[f32; 0]>(&mut [], block, Timing::Device { at });
+            labels.extend(sender.spans().iter().filter(|_| slept > 0).map(|span| span.position.label(RATE)));
+        }
+        assert!(labels.len() > 50 && labels.iter().all(|label| label.minutes() == 10), "{block}");
+    }
+}
+
+#[test]
 fn unbroken_mtc_is_locked_at_any_period_however_it_is_handed_over() {
     for (period, periods_late) in [(64, 0), (1024, 0), (1024, 1), (2048, 0), (2048, 2), (4096, 1)] {
         let mut settings = Settings::default();

@@ -9,9 +9,9 @@ use clap::{Arg, ArgAction, ArgMatches};
 pub struct SettingFlags(pub Vec<Flag>);
 
 impl SettingFlags {
-    /// Whether the flag of the key with this name was given.
+    /// Whether the flag of the key with this name was given, other than as its opposite.
     pub fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|flag| flag.key == name)
+        self.0.iter().any(|flag| flag.key == name && flag.texts != ["false"])
     }
 
     /// Finds whichever of the flags `matches` can have.

@@ -115,7 +115,8 @@ impl Audio {
                 .first_host
                 .get_or_insert_with(|| preferred(None, Flow::Input).ok().map(|input| input.host));
         }
-        let graph = home.filter(|&host| self.means.hosts.graph(host).is_some());
+        // A default device that is about to be opened will be on that host too.
+        let graph = home.or(self.first_host.flatten()).filter(|&host| self.means.hosts.graph(host).is_some());
         for ((side, name), is_needed) in self.sides.iter_mut().zip([&audio.input, &audio.output]).zip(needs) {
             side.ask(name, Want { device: is_needed.then_some(request), graph });
         }

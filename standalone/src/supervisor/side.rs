@@ -257,11 +257,7 @@ impl Side {
 
     /// The host whose stream is to run the half, once all is open.
     pub fn host(&self) -> Option<HostId> {
-        if self.want.device.is_some() {
-            self.chosen.as_ref().map(|chosen| chosen.host)
-        } else {
-            self.want.graph
-        }
+        self.want.device.and(self.chosen.as_ref()).map(|chosen| chosen.host).or(self.want.graph)
     }
 
     /// What the menu shows as chosen.
