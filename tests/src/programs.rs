@@ -3,6 +3,7 @@
 use std::io::{BufRead, BufReader, Lines};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, ExitStatus, Output, Stdio};
+use std::sync::Once;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -66,6 +67,10 @@ pub struct Running(Child);
 impl Running {
     /// Starts `command`.
     pub fn start(command: &mut Command) -> Running {
+        // A shell starts a background job with Ctrl-C ignored, and its children inherit that.
+        // A handler is not inherited, so with one in place they get the default again.
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(|| ctrlc::set_handler(|| std::process::exit(130)).unwrap());
         Running(command.stdin(Stdio::null()).spawn().unwrap_or_else(|error| missing(command, &error)))
     }
 
