@@ -26,7 +26,7 @@ pub fn stamp(task: &mut Task, mut file: File) -> Result<Option<Stamped>> {
     let Some(code) = task.code(seconds, 1.0 / f64::from(sample_rate))? else { return Ok(None) };
     code.check_pull_down()?;
 
-    let stamp = Stamp::new(code.at(0.0), code.rate, sample_rate, code.user_bits());
+    let stamp = Stamp::of_recording(code.at(0.0), code.rate, sample_rate, code.user_bits());
     let made = before.modified().ok().and_then(|time| Zoned::try_from(time).ok()).unwrap_or_else(Zoned::now);
     let plan = restamp(&mut file, &chunks, &stamp, made.datetime())?;
     task.warnings.extend(plan.warnings);

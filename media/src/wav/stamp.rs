@@ -2,8 +2,7 @@
 
 use biphase_dsp::time::{Position, Rate, UserBits};
 
-/// In samples. A recorder's input delays its code by a fraction of one, and this leaves a quarter for the
-/// error of the fit.
+/// In samples. A take is stamped within one, and this leaves a quarter for the error of the fit.
 const MAX_MOVE: f64 = 0.75;
 
 /// The time of a file's first sample.
@@ -32,6 +31,19 @@ impl Stamp {
         let samples = nearest + i64::from(gives_way);
         let time_reference = if frame(samples) < rate.frames_per_day() { samples as u64 } else { 0 };
         Stamp { time_reference, sample_rate, rate, user_bits }
+    }
+
+    /// The same for another recorder's file, where a frame's last sample always gives way. A field
+    /// recorder begins a file on a frame's edge, and its input delays the code by about a sample.
+    pub fn of_recording(start: Position, rate: Rate, sample_rate: u32, user_bits: Option<UserBits>) -> Stamp {
+        let nearest = start.wrapped(rate).samples(sample_rate);
+        let [here, next] = [nearest, nearest + 1].map(|sample| Position::from_samples(sample, sample_rate));
+        Stamp::new(
+            if next.frames(rate) > here.frames(rate) { next } else { start },
+            rate,
+            sample_rate,
+            user_bits,
+        )
     }
 }
 

@@ -19,8 +19,8 @@ fn a_stripped_zoom_f6_file_gets_the_recorders_own_stamp() {
         folder.save("a.wav", &riff(&[&format, &data]));
         folder.stamp("a.wav --in-place");
         let error = folder.time_reference("a.wav") as i64 - folder.time_reference("own.wav") as i64;
-        println!("{name}: {error} samples");
-        assert!(error.abs() <= 8);
+        // One sample less would be the frame before, to a tool that rounds down.
+        assert!((0..=8).contains(&error), "{name}: {error} samples");
     }
 }
 
