@@ -93,6 +93,8 @@ fn no_ltc_goes_out_until_the_start_or_after_the_stop_or_in_the_next_mode() {
         assert!(bench.run(20), "{mode:?}");
         if mode == next {
             bench.control.send(Command::Stop);
+            // A generator finishes its frame.
+            bench.run(if mode == Mode::Generate { 5 } else { 0 });
         }
         bench.edit(|setup| setup.engine.mode = next);
         assert!(!bench.run(200), "{mode:?} to {next:?}");
@@ -286,4 +288,21 @@ fn a_plugin_s_jam_keeps_real_time_through_a_deactivation_a_pause_and_a_bounce() 
     // A bounce from the start of an activation jams to its own track, and so is the same each time.
     let mut engine = HostedEngine::activate(&control, Layout::new(48_000, 1), settings, true, jam);
     assert_eq!(play(&mut engine, &mut jam, 48_000, false, true), None);
+}
+
+#[test]
+fn the_time_shown_has_its_offset_from_the_first_frame_to_the_last() {
+    for mode in ["regenerate", "jam"] {
+        let mut bench = Bench::new(&format!("mode = '{mode}'\noffset = '+1h'"));
+        for block in 0..300 {
+            if block == 150 {
+                bench.source.set_level_db(-200.0);
+            }
+            bench.run(1);
+            std::thread::sleep(Duration::from_millis(2));
+            let view = bench.control.status().view();
+            assert!(view.label.is_none_or(|label| label.hours() == 11), "{mode}: {view:?}");
+        }
+        wait_until(|| bench.control.status().view().label.is_some_and(|label| label.hours() == 11));
+    }
 }

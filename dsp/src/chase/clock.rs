@@ -68,6 +68,8 @@ pub struct Clock {
     last: Option<Frame>,
     /// The last frame that another bore out, which is held when the code has stopped.
     held: Option<Frame>,
+    /// Whether the source has said where it is since its last frame, as it does when it stops.
+    is_told: bool,
     lock: Option<Lock>,
     tachometer: Tachometer,
     /// Samples by which frames reach the clock later than they could.
@@ -92,6 +94,7 @@ impl Clock {
             wanted_rate: None,
             last: None,
             held: None,
+            is_told: false,
             lock: None,
             tachometer: Tachometer::default(),
             delay: 0.0,
@@ -133,6 +136,7 @@ impl Clock {
     /// Takes the next frame.
     pub fn observe(&mut self, frame: &Frame) {
         let previous = self.last.replace(*frame);
+        self.is_told = false;
         let is_repeat =
             previous.is_some_and(|last| last.label == frame.label && frame.start < self.overdue(&last));
         self.repeats = if is_repeat { self.repeats.saturating_add(1) } else { 0 };
@@ -165,9 +169,9 @@ impl Clock {
         (self.last, self.held, self.lock, self.repeats) = (Some(*frame), Some(*frame), None, 0);
     }
 
-    /// Holds `frame` if no more code comes, as when the source says where it is.
+    /// Holds `frame`, with no freewheel, if no more code comes, as when the source says where it is.
     pub(crate) fn hold(&mut self, frame: &Frame) {
-        self.held = Some(*frame);
+        (self.held, self.is_told) = (Some(*frame), true);
     }
 
     /// The frame that is held when the code has stopped, unless none has been borne out.
@@ -211,7 +215,8 @@ impl Clock {
         let lock = self.lock.as_ref()?;
         let (overdue, trajectory) = (self.overdue(&lock.frame) / self.sample_rate, lock.trajectory());
         if self.is_steady() {
-            return Some(Trajectory { overdue, until: overdue + self.freewheel, ..trajectory });
+            let until = overdue + if self.is_told { 0.0 } else { self.freewheel };
+            return Some(Trajectory { overdue, until, ..trajectory });
         }
         let frames_a_second = trajectory.speed.abs() * trajectory.rate.fps();
         let rests =

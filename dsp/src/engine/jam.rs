@@ -15,6 +15,8 @@ pub struct Jammed {
     pub(super) trajectory: Trajectory,
     /// When it was last taken from the code.
     taken_at: f64,
+    /// Its speed by the sample clock that it was taken on.
+    speed: f64,
 }
 
 /// How a jam is holding.
@@ -106,6 +108,7 @@ impl Jam {
                 Jammed {
                     trajectory: timebase.on_clock(trajectory),
                     taken_at: timebase.clock_time(trajectory.time),
+                    speed: trajectory.speed,
                 }
             }
         })
@@ -120,7 +123,7 @@ impl Jam {
             age_seconds: (now - jammed.taken_at).max(0.0),
             error: code
                 .map(|code| jammed.trajectory.position_at(now).wrapping_sub(code, jammed.trajectory.rate)),
-            drift_ppm: (jammed.trajectory.speed * timebase.pace() - 1.0) * 1e6,
+            drift_ppm: (jammed.speed - 1.0) * 1e6,
             jammed,
         })
     }

@@ -34,7 +34,7 @@ pub enum Command {
         /// A time on the streams' clock.
         at: Duration,
     },
-    /// Stop what `Start` or `Follow` started.
+    /// Stop what `Start` or `Follow` started. LTC finishes the word that is passing.
     Stop,
     /// In [`Mode::Jam`](super::Mode::Jam), jam again. The old jam runs on until there is code.
     Jam,

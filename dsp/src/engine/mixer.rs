@@ -77,16 +77,17 @@ impl Mixer {
         playhead: &mut Playhead,
     ) {
         let out = if settings.sends_ltc() { part(channels, settings.output, span) } else { &mut [] };
-        if playhead.speed != 0.0 && out.is_empty() {
-            playhead.generator.skip(span.len() as u32);
-        } else if playhead.speed != 0.0 {
-            playhead.generator.fill(&mut self.code[..span.len()]);
+        let length = playhead.sounding(span.len());
+        if length > 0 && out.is_empty() {
+            playhead.generator.skip(length as u32);
+        } else if length > 0 {
+            playhead.generator.fill(&mut self.code[..length]);
             out.iter_mut()
-                .zip(&self.code)
+                .zip(&self.code[..length])
                 .skip(playhead.hush)
                 .for_each(|(out, code)| *out = (*out + code).clamp(-1.0, 1.0));
         }
-        playhead.hush = playhead.hush.saturating_sub(span.len());
+        playhead.pass(span.len());
     }
 }
 

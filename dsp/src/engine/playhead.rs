@@ -12,6 +12,8 @@ use crate::time::{Position, Rate, UserBits};
 const DEFAULT_RATE: Rate = Rate::Fps25;
 /// A cut that lands within this many frames of where the time would have been is no locate.
 const LOCATE_FRAMES: f64 = 0.5;
+/// A stop lets the word finish, if that takes less than this many seconds.
+const LONGEST_RUN_OUT: f64 = 0.1;
 
 /// What the user has started, where there is no host.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +61,8 @@ pub(super) struct Playhead {
     was_sure: bool,
     /// Samples to keep silent for, so that code after a cut begins with a whole word.
     pub hush: usize,
+    /// While the generator finishes its word after a stop: where the time stands, and the samples left.
+    run_out: Option<(Position, usize)>,
 }
 
 impl Playhead {
@@ -76,6 +80,7 @@ impl Playhead {
             handed_over: None,
             was_sure: true,
             hush: 0,
+            run_out: None,
         }
     }
 
@@ -86,9 +91,28 @@ impl Playhead {
             self.transport = Transport::Resuming(trajectory);
         }
         let mut generator = Generator::new(sample_rate, self.generator.rate());
-        generator.locate(self.generator.position());
+        generator.locate(self.position());
         (self.generator, self.sample_rate) = (generator, sample_rate.max(1));
+        self.run_out = None;
         self.servo.release();
+    }
+
+    pub fn position(&self) -> Position {
+        self.run_out.map_or(self.generator.position(), |(position, _)| position)
+    }
+
+    /// How many of the next `samples` have code in them.
+    pub fn sounding(&self, samples: usize) -> usize {
+        if self.speed != 0.0 { samples } else { self.run_out.map_or(0, |(_, left)| left.min(samples)) }
+    }
+
+    /// Notes that `samples` have been played.
+    pub fn pass(&mut self, samples: usize) {
+        self.hush = self.hush.saturating_sub(samples);
+        self.run_out = self.run_out.map(|(position, left)| (position, left.saturating_sub(samples)));
+        if let Some((position, _)) = self.run_out.take_if(|(_, left)| *left == 0) {
+            self.generator.locate(position);
+        }
     }
 
     /// Where the time is going from its next sample, which is at `time`, if it runs.
@@ -101,7 +125,7 @@ impl Playhead {
     /// Forgets where the time was, as it must when the mode changes.
     pub fn release(&mut self) {
         self.halt(Motion::Idle);
-        self.on_timeline = None;
+        (self.on_timeline, self.run_out) = (None, None);
     }
 
     fn halt(&mut self, motion: Motion) {
@@ -124,6 +148,12 @@ impl Playhead {
             _ => return,
         };
         if mode == Mode::Generate {
+            // The other carriers have named the frame that is passing, so LTC gives it too, with its closing edge.
+            let seconds = self.seconds_to_boundary(0.5);
+            if seconds < LONGEST_RUN_OUT && self.hush == 0 {
+                self.run_out =
+                    Some((self.generator.position(), (seconds * f64::from(self.sample_rate)) as usize));
+            }
             self.stop();
         }
     }
@@ -250,6 +280,7 @@ impl Playhead {
     }
 
     fn run(&mut self, speed: f64, motion: Motion) {
+        self.run_out = None;
         self.generator.set_speed(speed);
         self.speed = self.generator.speed();
         self.motion = if self.speed == 0.0 { Motion::Parked } else { motion };
@@ -257,10 +288,14 @@ impl Playhead {
 
     /// A cut inside a word could join it to another, which a simple reader would take for a frame.
     fn begin_with_a_word(&mut self) {
+        // Half a bit early, so that the word's first edge is a whole one.
+        self.hush = (self.seconds_to_boundary(-0.5) * f64::from(self.sample_rate)) as usize;
+    }
+
+    /// The time until `bits` past the end of this word. It is infinite while the time stands.
+    fn seconds_to_boundary(&self, bits: f64) -> f64 {
         let (rate, position) = (self.generator.rate().carrier(), self.generator.position());
         let boundary = Position::from_frames(position.frames(rate) + i64::from(self.speed > 0.0), rate);
-        // Half a bit early, so that the word's first edge is a whole one.
-        let seconds = ((boundary - position).seconds().abs() - 1.0 / (160.0 * rate.fps())) / self.speed.abs();
-        self.hush = (seconds * f64::from(self.sample_rate)) as usize;
+        ((boundary - position).seconds().abs() + bits / (80.0 * rate.fps())) / self.speed.abs()
     }
 }

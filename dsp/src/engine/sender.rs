@@ -209,12 +209,13 @@ impl Sender {
     }
 
     fn note_span(&mut self, samples: &Range<usize>) {
+        let position = self.playhead.position();
         let Playhead { ref generator, speed, motion, user_bits, ref mut located, .. } = self.playhead;
         let span = Span {
             offset: samples.start,
             length: samples.len(),
             sample_rate: self.sample_rate,
-            position: generator.position().wrapped(generator.rate()),
+            position: position.wrapped(generator.rate()),
             speed,
             rate: generator.rate(),
             user_bits,
@@ -242,7 +243,7 @@ impl Sender {
             running,
             motion,
             sending: running && is_audible && self.settings.sends_ltc(),
-            position: self.playhead.generator.position().wrapped(rate),
+            position: self.playhead.position().wrapped(rate),
             at,
             rate,
             user_bits: self.playhead.user_bits,

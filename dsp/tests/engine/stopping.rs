@@ -1,7 +1,9 @@
 //! Where the outputs are left when code parks, stops or is scrubbed.
 
+use std::time::Duration;
+
 use biphase_dsp::chase::State;
-use biphase_dsp::engine::{Mode, Motion, Settings, Signal};
+use biphase_dsp::engine::{self, Command, Layout, Mode, Motion, Report, Settings, Signal, Source, Timing};
 use biphase_dsp::mtc::Message;
 use biphase_dsp::time::{Label, Position, Rate};
 
@@ -102,4 +104,59 @@ fn steady_code_freewheels_at_any_speed_and_through_wow() {
         assert_eq!(played.inputs.last().unwrap().reading.state, State::Freewheel, "at {speed}");
         assert_eq!(played.outputs.last().unwrap().motion, Motion::Freewheel, "at {speed}");
     }
+}
+
+#[test]
+fn a_stopped_generator_finishes_its_frame_and_every_carrier_ends_on_it() {
+    let mut dice = Dice(8);
+    for trial in 0..40 {
+        let (rate, block) = ([Rate::Fps25, Rate::Fps29_97Df][trial % 2], 1 + (2000.0 * dice.roll()) as usize);
+        let mut settings = in_mode(Mode::Generate);
+        settings.rate = Some(rate);
+        let (_, mut sender, mut remote) = engine::new(Layout::new(SAMPLE_RATE, 1), settings);
+        remote.send(Command::Start { position: Position::from_seconds(3600.0), at: None });
+        let (mut played, stop) = (Played::default(), samples(1.0 + dice.roll()) / block * block);
+        for start in (0..stop + samples(0.5)).step_by(block) {
+            if start == stop {
+                remote.send(Command::Stop);
+            }
+            let (mut out, at) = ([vec![0.0; block]], Duration::from_secs(start as u64) / SAMPLE_RATE);
+            sender.process(&mut out, block, Timing::Device { at });
+            played.audio.extend(&out[0]);
+            played.signals.extend(sender.signals());
+            played.outputs.extend(remote.reports().filter_map(|report| match report {
+                Report::Output(output) => Some(output),
+                _ => None,
+            }));
+        }
+        assert_ends_on(&played, read(&played.audio).last().unwrap().label, rate);
+        assert!(played.audio[stop + samples(1.01 / rate.fps())..].iter().all(|&sample| sample == 0.0));
+    }
+}
+
+#[test]
+fn mtc_that_ends_with_a_full_frame_is_not_freewheeled() {
+    let (rate, mut settings) = (Rate::Fps25, Settings::default());
+    settings.source = Source::Mtc;
+    let (mut listener, mut sender, mut remote) = engine::new(Layout::new(SAMPLE_RATE, 0), settings);
+    let (end, mut labels) = (Label::from_frame_count(50, rate), Vec::new());
+    // A block is a quarter frame.
+    for quarter in 0..400 {
+        let (label, at) = (
+            Label::from_frame_count(quarter as i64 / 8 * 2, rate),
+            Duration::from_millis(10) * quarter as u32,
+        );
+        match quarter {
+            ..200 => {
+                _ = remote.send(Command::Midi { message: Message::quarter_frame(label, rate, quarter), at })
+            }
+            200 => _ = remote.send(Command::Midi { message: Message::full_frame(end, rate), at }),
+            _ => {}
+        }
+        listener.process::<[f32; 0]>(&[], 480, Some(at));
+        sender.process::<[f32; 0]>(&mut [], 480, Timing::Device { at });
+        labels.extend(sender.spans().iter().map(|span| span.position.label(rate)));
+    }
+    assert_eq!(labels.last(), Some(&end));
+    assert!(labels.iter().all(|&label| label <= end.wrapping_add(4, rate)));
 }
