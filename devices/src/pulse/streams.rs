@@ -114,6 +114,9 @@ impl Drop for SocketThread {
     }
 }
 
+/// Audio that was to be heard this long ago is not merely late.
+const STALE: Duration = Duration::from_millis(500);
+
 /// What that thread holds. Sizes and offsets are in bytes.
 struct Pump {
     server: Server,
@@ -170,6 +173,10 @@ impl Pump {
         while self.wanted >= self.frame() {
             let length = (self.wanted / self.frame()).min(MOST_FRAMES) * self.frame();
             self.bytes.clear();
+            // After a sleep or a hold the origin is stale, and would let the time from before it out.
+            if self.next_time().is_some_and(|at| at + STALE < (self.clock)()) {
+                self.origin = None;
+            }
             // Until the sink is playing, no one knows when a sample will be heard.
             if let Some(at) = self.next_time() {
                 let samples = self.worker.run(std::iter::repeat_n(0.0, length / SAMPLE_BYTES), at)?;

@@ -12,18 +12,21 @@ use crate::stream::Health;
 use crate::{Flow, Volume};
 
 const INTERVAL: Duration = Duration::from_millis(250);
+/// PipeWire gives a new stream's volume as zero until it has been linked, which takes less than this.
+const LINKING: Duration = Duration::from_secs(1);
 
 pub struct VolumeWatch {
     flow: Flow,
     stream: u32,
     device: CString,
     due: Instant,
+    opened: Instant,
 }
 
 impl VolumeWatch {
     /// `stream` is the server's number for ours.
     pub fn new(flow: Flow, stream: u32, device: CString) -> VolumeWatch {
-        VolumeWatch { flow, stream, device, due: Instant::now() }
+        VolumeWatch { flow, stream, device, due: Instant::now(), opened: Instant::now() }
     }
 
     pub fn ask_if_due(&mut self, server: &mut Server) -> Result<()> {
@@ -56,6 +59,10 @@ impl VolumeWatch {
             (Flow::Output, false) => server.reply().map(|it: pa::SinkInfo| (it.cvolume, it.muted)),
         };
         let Ok((levels, is_muted)) = reply else { return };
+        let is_zero = levels.channels().iter().all(|level| level.to_db() == f32::NEG_INFINITY);
+        if is_stream && is_zero && self.opened.elapsed() < LINKING {
+            return;
+        }
         let mut volumes = health.volumes.lock().unwrap_or_else(PoisonError::into_inner);
         let channels = volumes.len().max(levels.channels().len());
         volumes.resize(channels, Volume::default());
