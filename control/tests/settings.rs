@@ -80,7 +80,7 @@ fn with_flags(given: &[(&'static str, &[&str])]) -> Result<(Setup, Vec<String>),
 fn loaded(bytes: &[u8]) -> Result<Setup, String> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    load_named(file.path().to_str().unwrap()).map_err(|error| format!("{error:#}"))
+    load_named(file.path().to_str().unwrap()).map(|(setup, _)| setup).map_err(|error| format!("{error:#}"))
 }
 
 fn destinations(setup: &Setup) -> Vec<String> {
@@ -136,6 +136,18 @@ fn version_1_opens_whole() {
     assert_eq!((&record.tracks, record.pre_roll), (&Tracks::Channels(vec![0, 1, 9]), 5.0));
     assert_eq!((setup.display.format, setup.display.on_top), (TimeFormat::Feet35, true));
     assert_eq!(Setup::parse(&setup.to_text()).unwrap(), setup);
+}
+
+#[test]
+fn a_version_1_show_that_may_have_been_saved_with_no_ltc_is_warned_of() {
+    let is_warned_of = |more: &str| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, format!("mode = 'generate'\nsend = true\n{more}")).unwrap();
+        load_named(file.path().to_str().unwrap()).unwrap().1.is_some()
+    };
+    assert!(is_warned_of("version = 1\nart-net = '2.0.0.1'"));
+    assert!(!is_warned_of("version = 1\nart-net = '2.0.0.1'\nltc = true"));
+    assert!(!is_warned_of("version = 2\nart-net = '2.0.0.1'") && !is_warned_of("version = 1"));
 }
 
 #[test]
@@ -211,7 +223,9 @@ fn a_flag_that_does_nothing_in_the_mode_is_warned_of_and_one_that_does_is_not() 
         ("mode=jam rate=29.97 offset=-1:00:00;00", "use --rate 29.97df"),
         ("ltc=false", "--no-ltc has no effect"),
         ("mode=generate freewheel=5s", "--freewheel has no effect"),
-        ("mode=generate ltc=false level=-6", "--level has no effect"),
+        ("mode=generate ltc=false mtc-out=virtual level=-6", "--level has no effect"),
+        ("mode=generate ltc=false", "--no-ltc: nothing goes out"),
+        ("mode=generate input=x json=true", "--input has no effect"),
         ("json=true tracks=1", "--tracks has no effect"),
         ("rate=25", "--rate has no effect"),
     ] {
@@ -225,7 +239,8 @@ fn a_flag_that_does_nothing_in_the_mode_is_warned_of_and_one_that_does_is_not() 
         "mode=jam offset=1s level=-6",
         "rate=50",
         "demo=true start=0 rate=24",
-        "mode=generate input=x record=true",
+        "mode=generate input=x record=true json=true",
+        "mode=generate input=x",
     ] {
         assert_eq!(warnings(line), "", "{line}");
     }

@@ -77,7 +77,7 @@ impl Connector {
                 recv(tasks) -> task => match task {
                     Ok(ConnectorTask::Want(wanted)) => self.want(wanted),
                     Ok(ConnectorTask::FindMidiPorts) => _ = self.events.send(Event::MidiPorts(MidiPorts::find())),
-                    Ok(ConnectorTask::Answer(answer)) => _ = answer.send(self.fault()),
+                    Ok(ConnectorTask::Answer(answer)) => _ = self.scheduler.send(RouteChange::Answer(answer, self.fault())),
                     Ok(ConnectorTask::Quit) | Err(_) => return,
                 },
                 recv(news) -> news => match news {

@@ -28,6 +28,8 @@ pub(super) enum RouteChange {
     Add(usize, Box<dyn Output>, Position),
     SetOffset(usize, Position),
     Remove(usize),
+    /// A fault to pass on, once the changes before this have been made.
+    Answer(Sender<Option<String>>, Option<String>),
     Quit,
 }
 
@@ -88,6 +90,7 @@ impl Scheduler {
                         let _ = self.news.send(News::Removed(route.output));
                     }
                 }
+                Ok(RouteChange::Answer(answer, fault)) => _ = answer.send(fault),
                 Ok(RouteChange::Quit) | Err(RecvTimeoutError::Disconnected) => return,
                 Err(RecvTimeoutError::Timeout) => continue,
             }

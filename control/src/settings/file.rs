@@ -4,6 +4,7 @@
 //! meaning of none, so both are read alike.
 
 use anyhow::{Context, Result, anyhow, bail};
+use biphase_dsp::engine::Mode;
 use toml_edit::{Document, DocumentMut, Item};
 
 use super::key::Origin;
@@ -19,6 +20,16 @@ impl Setup {
     pub fn parse(text: &str) -> Result<Setup> {
         let mut setup = Setup::default();
         setup.read(text, |_| true).map(|()| setup)
+    }
+
+    /// Whether this set-up, read from `text`, may have been saved with `--no-ltc`, which version 1 did not keep.
+    pub(super) fn may_send_unasked(&self, text: &str) -> bool {
+        let is_unsaid = |document: Document<&str>| {
+            document.get("version").and_then(Item::as_integer) == Some(1)
+                && document.iter().all(|(name, _)| plain(name) != "ltc")
+        };
+        let sends = self.send && self.engine.mode != Mode::Read && !self.destinations.is_empty();
+        sends && self.audio.output.is_none() && Document::parse(text).is_ok_and(is_unsaid)
     }
 
     /// The text of a new settings file.

@@ -187,14 +187,16 @@ fn mode_and_devices() -> Vec<Key<Setup>> {
         Key::switch("send", field!(send), "Send at once. --mode says so too, and --no-send then stands by")
             .retention(Retention::Run).idle(|it| it.is_in(&[Mode::Read]).then_some("Read sends no LTC")),
         Key::switch("ltc", field!(engine.send_ltc), "Open no audio output, and send only MIDI Time Code and Art-Net")
-            .conflicts(&["output", "out-channel", "pass-programme"])
+            .conflicts(&["output", "out-channel", "pass-programme"]).caution(nothing_goes_out)
             .idle(|it| it.is_in(&[Mode::Read]).then_some("Read sends no LTC")),
         Key::switch("demo", field!(demo), "Read Biphase's own generator, and open no device")
             .retention(Retention::Run).conflicts(&["host", "input", "output", "mtc-in", "record"]),
         Key { read, ..host },
         Key::new(("input", "DEVICE", "The device to read: its name, or a part of it. See `biphase devices`"),
             field!(audio.input), device, device_name)
-            .implies(&[("mtc-in", "off")]).idle(without_input),
+            .implies(&[("mtc-in", "off")])
+            // The window has a Rec key in every mode.
+            .idle(|it| without_input(it).filter(|_| it.display.console.is_some())),
         Key::new(("output", "DEVICE", "The device to send to"), field!(audio.output), device, device_name)
             .idle(|it| without_ltc(it).filter(|_| !it.engine.pass_programme)),
         Key::new(("sample-rate", "HZ", "The sample rate to open the devices at, as in 48000 or 44.1k"),
@@ -477,6 +479,12 @@ fn without_input(setup: &Setup) -> Option<&'static str> {
     let reads = !setup.is_in(&[Mode::Generate]) && setup.mtc_in.is_none();
     (!reads && !setup.record.armed && !setup.engine.pass_programme)
         .then_some("no audio is read, recorded or passed")
+}
+
+fn nothing_goes_out(setup: &Setup, _: &str) -> Option<String> {
+    let is_used = setup.engine.send_ltc || !setup.destinations.is_empty() || setup.record.armed;
+    (!is_used && !setup.is_in(&[Mode::Read]))
+        .then(|| "nothing goes out; add --mtc-out or --art-net".to_owned())
 }
 
 fn without_device(setup: &Setup) -> Option<&'static str> {

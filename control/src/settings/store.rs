@@ -14,10 +14,10 @@ use super::{Retention, Setup, keys, text};
 /// A real file is a kilobyte or two.
 const LARGEST: u64 = 1 << 20;
 
-/// Reads the set-up with this name, or at this path.
-pub fn load_named(name: &str) -> Result<Setup> {
+/// Reads the set-up with this name, or at this path. A warning may come with it.
+pub fn load_named(name: &str) -> Result<(Setup, Option<String>)> {
     let path = named_path(name)?;
-    let (setup, _) = load(&path)?.with_context(|| {
+    let (setup, text) = load(&path)?.with_context(|| {
         let files =
             folder().and_then(|folder| Ok(folder.join("setups").read_dir()?)).into_iter().flatten().flatten();
         let mut names: Vec<_> = files
@@ -31,7 +31,10 @@ pub fn load_named(name: &str) -> Result<Setup> {
         };
         format!("there is no set-up at {}; {others}", path.display())
     })?;
-    Ok(setup)
+    let warning = setup.may_send_unasked(&text).then(|| {
+        format!("{} is version 1, which did not save --no-ltc, so it sends LTC. Add ltc = false or ltc = true to it", path.display())
+    });
+    Ok((setup, warning))
 }
 
 /// Writes a new set-up, and returns where.

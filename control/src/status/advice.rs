@@ -1,7 +1,7 @@
 //! What there is to tell the operator about faults, the input and the routing.
 
 use biphase_dsp::aes::Warning;
-use biphase_dsp::engine::METERED_CHANNELS;
+use biphase_dsp::engine::{METERED_CHANNELS, Mode};
 
 use super::{State, Status};
 use crate::{ChannelNames, check_channels};
@@ -22,7 +22,9 @@ impl Status {
         let [inputs, outputs] =
             [input, output].map(|device| (device.channels > 0).then_some(device.channels));
         let missing_channel = || check_channels(&self.setup, inputs, outputs).err();
-        let device = input.fault.clone().or(output.fault.clone()).or_else(missing_channel);
+        let [first, second] =
+            if self.setup.engine.mode == Mode::Generate { [output, input] } else { [input, output] };
+        let device = first.fault.clone().or(second.fault.clone()).or_else(missing_channel);
         device.or(self.recorder.fault.clone()).or(self.faults.values().next().cloned())
     }
 

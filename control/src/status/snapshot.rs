@@ -101,8 +101,9 @@ impl Status {
         let (mode, incoming) = (self.setup.engine.mode, self.engine.incoming);
         let outgoing = match (mode, self.engine.outgoing) {
             (Mode::Generate, _) => return self.generator_view(),
-            (Mode::Regenerate | Mode::Jam, Some(outgoing)) => outgoing,
-            _ => return incoming,
+            (Mode::Read, _) => return incoming,
+            (_, Some(outgoing)) => outgoing,
+            (_, None) => return self.with_offset(incoming),
         };
         let Outgoing { label, rate, user_bits, .. } = outgoing;
         let view = View { label: Some(label), rate: Some(rate), user_bits: Some(user_bits), ..incoming };
@@ -121,8 +122,18 @@ impl Status {
             {
                 view
             }
-            _ => incoming,
+            _ => self.with_offset(incoming),
         }
+    }
+
+    /// The incoming code as it would go out, so that the display never steps by the offset.
+    fn with_offset(&self, incoming: View) -> View {
+        let Some((label, rate)) = incoming.label.zip(incoming.rate) else { return incoming };
+        let (settings, quarter) = (&self.setup.engine, Position::from_seconds(0.25 / rate.fps()));
+        // From inside the frame, so that a rounded offset does not change the label.
+        let (position, rate) =
+            (label.position(rate) + quarter + settings.offset, settings.rate.unwrap_or(rate));
+        View { label: Some(position.label(rate)), rate: Some(rate), ..incoming }
     }
 
     fn running(&self) -> Option<Outgoing> {

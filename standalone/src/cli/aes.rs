@@ -17,7 +17,7 @@ const PATCH_KEYS: [&str; 4] = ["status", "allocation", "sources", "destinations"
 #[command(after_help = "Examples:\n  \
     biphase aes --modes stereo,stereo\n  \
     biphase aes --modes mono,mono,stereo,stereo --allocation two-commentaries --json\n  \
-    biphase aes --status \"1:$(iecset -x)\"")]
+    biphase aes --status \"1:$(amixer cget iface=PCM,name='IEC958 Capture Default')\"")]
 pub struct Args {
     /// The mode of each of two or four inputs: not-indicated, two-channel, mono, primary-secondary, stereo or undefined
     #[arg(long, value_name = "M,M[,M,M]", value_parser = typed::modes)]

@@ -13,7 +13,8 @@ pub enum Outcome {
 
 /// Tells the user something, off standard output.
 pub fn tell(text: &str) {
-    let _ = writeln!(std::io::stderr(), "{text}");
+    // In one write, so that it cannot land inside a line of standard output on a shared pipe.
+    let _ = std::io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
 /// Tells of a fault or a warning, which in a script's log needs the program's name.

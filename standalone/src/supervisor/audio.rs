@@ -29,6 +29,8 @@ pub struct Audio {
     midi: HostMidi,
     /// The host to use where nothing else names one, once it has been looked for.
     first_host: Option<Option<HostId>>,
+    /// Until then it is not known which host's MIDI ports to open.
+    has_acted: bool,
     overruns: u64,
     /// How many of them are in the log, and since when.
     overruns_logged: (u64, Instant),
@@ -51,6 +53,7 @@ impl Audio {
             layout,
             midi: HostMidi::default(),
             first_host: None,
+            has_acted: false,
             overruns: 0,
             overruns_logged: (0, Instant::now()),
             wiring_due: Instant::now(),
@@ -96,6 +99,9 @@ impl Audio {
                 usual,
             ));
         }
+        // A default device that has just been found decides whose MIDI ports are used.
+        self.ask(status);
+        self.has_acted = true;
         outcome
     }
 
@@ -166,7 +172,8 @@ impl Audio {
         let channels = [settings.input.or(status.engine.incoming.channel).unwrap_or(0), settings.output];
         let hosts = self.sides.each_ref().map(Side::host);
         let in_graph = hosts.map(|host| self.is_graph(host));
-        let mut audio = AudioStatus { is_live: true, overruns: self.overruns, ..AudioStatus::default() };
+        let mut audio =
+            AudioStatus { is_live: self.has_acted, overruns: self.overruns, ..AudioStatus::default() };
         audio.carries_midi = [in_graph != [false; 2], in_graph[1]];
         let graph = (0..2).find(|&at| in_graph[at]).and_then(|at| self.means.hosts.graph(hosts[at]?));
         if let Some(graph) = graph {

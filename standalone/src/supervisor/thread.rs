@@ -74,11 +74,13 @@ impl Work {
     fn open(&mut self, control: &Control, status: &Status) -> Result<()> {
         let Backend::Devices(audio) = &mut self.running else { return self.look(control, status) };
         // The second look sees the host that the first one's device is on.
-        let mut outcome =
-            audio.find_named(status).and(self.look(control, status)).and(self.look(control, status));
+        let mut outcome = audio
+            .find_named(status)
+            .and(self.look(control, status))
+            .and(self.look(control, &control.status()));
         while matches!(&self.running, Backend::Devices(audio) if audio.is_starting()) {
             std::thread::sleep(LOOK_INTERVAL / 4);
-            outcome = outcome.and(self.look(control, status));
+            outcome = outcome.and(self.look(control, &control.status()));
         }
         let audio = control.status().audio;
         let silent = [&audio.input, &audio.output]

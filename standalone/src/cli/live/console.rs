@@ -56,7 +56,7 @@ fn print(control: &Control, must_end: &AtomicBool, notes: &Notes) -> Result<()> 
             .filter(|_| view.speed != 0.0 || !matches!(view.state, State::Stopped | State::NoOutput));
         match &mut terminal {
             Some(terminal) => terminal.show(&status, view)?,
-            None => writeln!(std::io::stdout(), "{}", json::line(&status, &view)?)?,
+            None => std::io::stdout().write_all(format!("{}\n", json::line(&status, &view)?).as_bytes())?,
         }
         let _ = woken.recv_timeout(HEARTBEAT);
     }

@@ -94,7 +94,14 @@ fn run_saying(args: &Args, notes: &Notes) -> Result<Outcome> {
 fn recall(args: &Args, notes: &Notes) -> Result<(Setup, Option<Result<Remembered>>)> {
     let is_script = (args.flags.has("json") || args.flags.has("terminal")) && args.save_config.is_none();
     Ok(match &args.config {
-        Some(name) => (load_named(name)?, None),
+        Some(name) => {
+            let (setup, warning) = load_named(name)?;
+            warning
+                .filter(|_| !args.flags.has("ltc"))
+                .iter()
+                .for_each(|warning| notes.say(format!("warning: {warning}")));
+            (setup, None)
+        }
         None if args.flags.has("demo") || is_script => (Setup::default(), None),
         None => match Remembered::usual_path().and_then(Remembered::open) {
             Ok((file, setup)) => (setup, Some(Ok(file))),
