@@ -7,7 +7,6 @@ import os
 import dawdreamer
 import numpy as np
 
-
 BAD_WINDOW = 3
 X_QUERY_TREE = 15
 
