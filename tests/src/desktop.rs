@@ -20,7 +20,8 @@ impl Desktop {
     /// Starts Xvfb on a free display, and Openbox on it.
     pub fn start() -> Desktop {
         let (number, writer) = std::io::pipe().unwrap();
-        let options = format!("-displayfd 1 -nolisten tcp -screen 0 {}x{}x24", SCREEN[0], SCREEN[1]);
+        // A reset after the first question to Openbox would cut it off while it is connecting.
+        let options = format!("-displayfd 1 -noreset -nolisten tcp -screen 0 {}x{}x24", SCREEN[0], SCREEN[1]);
         let server = Running::start(Command::new("Xvfb").args(options.split(' ')).stdout(writer));
         let display =
             format!(":{}", BufReader::new(number).lines().next().expect("Xvfb did not start").unwrap());

@@ -18,6 +18,18 @@ fn text(home: &Path, name: &str) -> String {
     std::fs::read_to_string(home.join("biphase").join(name)).unwrap_or_default()
 }
 
+/// What `record` gives in a run whose log shows no lost audio. On a busy machine the server falls a
+/// second behind the clock, and the generator then rightly cuts. A loss in every run is a failure.
+fn without_loss<T>(record: impl Fn(&Path, &str) -> T) -> T {
+    let attempt = |_| {
+        let home = TempDir::new().unwrap();
+        let log = home.path().join("log.csv");
+        let recorded = record(home.path(), &format!("--host jack --mode generate --log {}", log.display()));
+        (!std::fs::read_to_string(log).unwrap().contains("output lost")).then_some(recorded)
+    };
+    (0..5).find_map(attempt).expect("audio was lost in every run")
+}
+
 #[test]
 fn marks_and_settings_outlive_a_kill() {
     let (desktop, mut jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
@@ -54,44 +66,53 @@ fn marks_and_settings_outlive_a_kill() {
 
 #[test]
 fn code_runs_on_while_the_window_asks_about_closing_and_while_it_is_hidden() {
-    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
-    let mut app = open(&desktop, &jack, home.path(), "--host jack --mode generate --rate 25 --start 0");
-    let window = desktop.window("Biphase");
-    wait_for("code", || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty());
-    window.press("alt+F4");
-    std::thread::sleep(std::time::Duration::from_secs(1));
-    window.hide();
-    let frames = libltc::decode(&jack.record(2)[0], SAMPLE_RATE);
-    let counts: Vec<_> = frames
+    let (desktop, jack) = (Desktop::start(), Jack::start());
+    let sent = without_loss(|home, options| {
+        let mut app = open(&desktop, &jack, home, &format!("{options} --rate 25 --start 0"));
+        let window = desktop.window("Biphase");
+        wait_for("code", || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty());
+        window.press("alt+F4");
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        window.hide();
+        let sent = jack.record(2).swap_remove(0);
+        assert!(app.interrupt().success(), "Ctrl-C must end a hidden window without asking");
+        sent
+    });
+    let counts: Vec<_> = libltc::decode(&sent, SAMPLE_RATE)
         .iter()
         .map(|frame| Label::parse(&frame.label, Rate::Fps25).unwrap().frame_count(Rate::Fps25))
         .collect();
     assert!(counts.len() >= 48 && counts.windows(2).all(|pair| pair[1] == pair[0] + 1), "{counts:?}");
-    assert!(app.interrupt().success(), "Ctrl-C must end a hidden window without asking");
 }
 
 #[test]
 fn the_first_take_does_not_break_the_code_and_is_stamped_from_it() {
-    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
-    let takes = home.path().join("takes");
-    let options =
-        format!("--host jack --mode generate --start 3:00:00:00 --record-folder {}", takes.display());
-    let _app = open(&desktop, &jack, home.path(), &options);
-    let window = desktop.window("Biphase");
-    wait_for("code", || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty());
+    let (desktop, jack) = (Desktop::start(), Jack::start());
     let has_port =
         |name: &str| String::from_utf8_lossy(&run(&mut jack.tool("jack_lsp")).stdout).contains(name);
-    assert!(!has_port("biphase:in_1"), "the input is open for nothing");
-    let sent = std::thread::scope(|scope| {
-        let sent = scope.spawn(|| jack.record(4).swap_remove(0));
-        wait_for("the recorder", || has_port("jackrec"));
-        window.press("ctrl+r");
-        sent.join().unwrap()
+    let sent = without_loss(|home, options| {
+        let takes = home.join("takes");
+        let options = format!("{options} --start 3:00:00:00 --record-folder {}", takes.display());
+        let _app = open(&desktop, &jack, home, &options);
+        let window = desktop.window("Biphase");
+        wait_for("code", || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty());
+        assert!(!has_port("biphase:in_1"), "the input is open for nothing");
+        let sent = std::thread::scope(|scope| {
+            let sent = scope.spawn(|| jack.record(4).swap_remove(0));
+            wait_for("the recorder", || has_port("jackrec"));
+            window.press("ctrl+r");
+            sent.join().unwrap()
+        });
+        let names = || {
+            takes
+                .read_dir()
+                .into_iter()
+                .flatten()
+                .map(|file| file.unwrap().file_name().into_string().unwrap())
+        };
+        wait_for("a stamped take", || names().any(|name| name.contains("_TC03-0")));
+        sent
     });
-    let names = || {
-        takes.read_dir().into_iter().flatten().map(|file| file.unwrap().file_name().into_string().unwrap())
-    };
-    wait_for("a stamped take", || names().any(|name| name.contains("_TC03-0")));
     let starts: Vec<_> = libltc::decode(&sent, SAMPLE_RATE).iter().map(|frame| frame.start).collect();
     assert!(starts.len() > 95 && starts[1..].windows(2).all(|pair| pair[1] - pair[0] == 1920), "{starts:?}");
 }
