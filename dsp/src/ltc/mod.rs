@@ -1,7 +1,9 @@
 //! Linear time code: the word, its generator and its reader.
 
+mod edges;
 mod frame;
 mod generator;
+mod prediction;
 mod reader;
 mod scanner;
 mod word;

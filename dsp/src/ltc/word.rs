@@ -139,6 +139,11 @@ impl Word {
         Word(self.0 & !LABEL_MASK | spread(digits) & LABEL_MASK)
     }
 
+    /// This word with other user bits. No flag changes.
+    pub(crate) fn with_user_bits(self, user_bits: u32) -> Word {
+        Word(self.0 & !USER_MASK | spread(user_bits) << 4)
+    }
+
     const fn bit(self, at: u32) -> bool {
         self.0 >> at & 1 == 1
     }

@@ -1,9 +1,8 @@
 //! Frames read against SNR, as a table and as the plot in docs/reader.md.
 
-use biphase_dsp::ltc::Word;
 use biphase_dsp::time::Rate;
-use biphase_tests::libltc::Decoder;
-use biphase_tests::signal::{Damage, Random, Sent, Take, Tally};
+
+use biphase_tests::signal::{Damage, Random, Take, Tally};
 
 const READERS: [(&str, &str); 3] =
     [("Biphase", "#0072b2"), ("Ideal, frame by frame", "#777"), ("libltc", "#d55e00")];
@@ -15,7 +14,7 @@ pub fn run() {
     for snr in -9..=15 {
         let clean = Take::steady(48_000, Rate::Fps25, 2000, 1.0, &mut random);
         let take = clean.damaged(&[Damage::Noise(snr.into())], &mut random);
-        let tallies = [take.tally(), ideal(&take), libltc(&take)];
+        let tallies = [take.tally(), ideal(&take), take.libltc_tally()];
         let [ours, ideal, theirs] = tallies.map(|tally| tally.percent());
         let [our_false, _, their_false] = tallies.map(|tally| tally.false_frames());
         println!("| {snr} | {ours:.1}% | {ideal:.1}% | {theirs:.1}% | {our_false} | {their_false} |");
@@ -23,20 +22,6 @@ pub fn run() {
     }
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/snr.svg");
     std::fs::write(path, plot(&rows)).expect("cannot write assets/snr.svg");
-}
-
-fn libltc(take: &Take) -> Tally {
-    // Noise before the code can throw libltc off for thousands of frames, so it is spared that.
-    let (mut heard, first) = (Vec::new(), take.sent[0].start);
-    Decoder::new(take.sample_rate).read(&take.audio[first as usize..], |data, start, end, reverse| {
-        heard.push(Sent {
-            word: Word::from_data(data),
-            start: first + start as f64,
-            end: first + end as f64,
-            reverse,
-        });
-    });
-    Tally::of(&take.sent, heard.into_iter())
 }
 
 /// Told the clock, it compares the half bits on both sides of each clock edge.

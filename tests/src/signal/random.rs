@@ -1,4 +1,11 @@
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
+
+/// Gaussian numbers, drawn once.
+static TABLE: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let mut random = Random(0);
+    (0..1 << 18).map(|_| random.normal()).collect()
+});
 
 /// Seeded random numbers (SplitMix64), the same on every machine and in every release.
 #[derive(Clone, Debug)]
@@ -20,6 +27,19 @@ impl Random {
     /// One of `choices`.
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.bits() as usize % choices.len()]
+    }
+
+    /// White Gaussian noise with a variance of one. Each short piece is the sum of three stretches of
+    /// a table, from random places, which is many times quicker than `normal`.
+    pub fn noise(&mut self, length: usize) -> Vec<f32> {
+        const PIECE: usize = 251;
+        let mut noise = Vec::with_capacity(length + PIECE);
+        while noise.len() < length {
+            let [a, b, c] = [(); 3].map(|()| &TABLE[self.bits() as usize % (TABLE.len() - PIECE)..][..PIECE]);
+            noise.extend(a.iter().zip(b).zip(c).map(|((a, b), c)| (a - b + c) * (1.0 / 3f32.sqrt())));
+        }
+        noise.truncate(length);
+        noise
     }
 
     /// Gaussian, with a variance of one.

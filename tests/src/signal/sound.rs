@@ -2,7 +2,8 @@
 
 use std::f32::consts::{PI, TAU};
 
-use super::{PEAK, Random, biphase_mark};
+use super::random::Random;
+use super::take::{PEAK, biphase_mark};
 
 /// Makes so many samples at a sample rate.
 pub type Sound = fn(u32, usize, &mut Random) -> Vec<f32>;
@@ -13,7 +14,29 @@ pub const ALL: [(&str, Sound); 4] =
 
 /// White noise.
 pub fn noise(_: u32, length: usize, random: &mut Random) -> Vec<f32> {
-    (0..length).map(|_| PEAK * random.normal()).collect()
+    random.noise(length).into_iter().map(|sample| PEAK * sample).collect()
+}
+
+/// Pink noise from 20 Hz up: white noise through poles two octaves apart, side by side.
+pub fn pink(sample_rate: u32, length: usize, random: &mut Random) -> Vec<f32> {
+    let corners: [f32; 6] =
+        std::array::from_fn(|at| (TAU * 20.0 * 4f32.powi(at as i32) / sample_rate as f32).min(2.0));
+    let (kept, gains) = (corners.map(|corner| (-corner).exp()), corners.map(f32::sqrt));
+    let (mut audio, mut poles) = (random.noise(length), [0.0; 6]);
+    for sample in &mut audio {
+        poles = std::array::from_fn(|at| poles[at] * kept[at] + *sample * gains[at]);
+        *sample = poles.iter().sum();
+    }
+    let scale = PEAK / rms(&audio);
+    audio.into_iter().map(|sample| sample * scale).collect()
+}
+
+/// The root of the mean square, and never quite zero.
+pub fn rms(audio: &[f32]) -> f32 {
+    let (lanes, _) = audio.as_chunks::<8>();
+    let sums =
+        lanes.iter().fold([0.0f32; 8], |sums, lane| std::array::from_fn(|at| sums[at] + lane[at] * lane[at]));
+    (sums.iter().sum::<f32>() / audio.len() as f32).sqrt() + 1e-9
 }
 
 /// Syllables: gliding pulses or breath, through three formants.
@@ -26,7 +49,7 @@ pub fn speech(sample_rate: u32, length: usize, random: &mut Random) -> Vec<f32> 
         let (is_voiced, radius, mut phase) = (random.bits() % 4 > 0, 1.0 - PI * 90.0 * step, 0.0);
         let sample = |at| {
             let progress = at as f32 / span as f32;
-            phase = phase % 1.0 + pitch * (1.0 + glide * progress) * step;
+            phase = phase - f32::from(phase >= 1.0) + pitch * (1.0 + glide * progress) * step;
             let source = if is_voiced { f32::from(phase >= 1.0) } else { random.normal() };
             let ring = |(tuning, last, before): &mut (f32, f32, f32)| {
                 (*last, *before) = (source + radius * (*tuning * *last - radius * *before), *last);
@@ -72,8 +95,8 @@ fn events(
     let mut audio = Vec::new();
     while audio.len() < length {
         let event = event((random.between(0.06, 0.4) * f64::from(sample_rate)) as usize, random);
-        let rms = (event.iter().map(|x| x * x).sum::<f32>() / event.len() as f32).sqrt();
-        audio.extend(event.iter().map(|x| x * PEAK / (rms + 1e-9)));
+        let scale = PEAK / rms(&event);
+        audio.extend(event.iter().map(|x| x * scale));
     }
     audio.truncate(length);
     audio

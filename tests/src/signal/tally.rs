@@ -1,8 +1,9 @@
 use std::ops::AddAssign;
 
-use biphase_dsp::ltc::{Direction, Frame};
+use biphase_dsp::ltc::{Direction, Frame, Word};
 
-use super::Sent;
+use super::take::{Sent, Take};
+use crate::libltc::Decoder;
 
 /// Frames reported, against frames sent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +20,25 @@ pub struct Tally {
     pub invented: usize,
 }
 
+impl Take {
+    /// What Biphase reads, against the truth.
+    pub fn tally(&self) -> Tally {
+        Tally::of(&self.sent, self.read().iter().map(Sent::from))
+    }
+
+    /// What libltc reads, against the truth. It is spared whatever comes before the first frame, which
+    /// can throw it off for thousands of frames.
+    pub fn libltc_tally(&self) -> Tally {
+        let (mut heard, first) =
+            (Vec::new(), self.sent.first().map_or(0.0, |first| first.start.max(0.0).floor()));
+        Decoder::new(self.sample_rate).read(&self.audio[first as usize..], |data, start, end, reverse| {
+            let [start, end] = [start, end].map(|sample| first + sample as f64);
+            heard.push(Sent { word: Word::from_data(data), start, end, reverse });
+        });
+        Tally::of(&self.sent, heard.into_iter())
+    }
+}
+
 impl Tally {
     /// Compares what was `heard` with what was `sent`.
     pub fn of(sent: &[Sent], heard: impl Iterator<Item = Sent>) -> Tally {
@@ -26,7 +46,12 @@ impl Tally {
             (Tally { sent: sent.len(), ..Tally::default() }, vec![false; sent.len()]);
         for frame in heard {
             let middle = (frame.start + frame.end) / 2.0;
-            let there = || (0..sent.len()).filter(|&at| (sent[at].start..sent[at].end).contains(&middle));
+            // Frames overlap only at a cut, so those that hold it lie close to the first that begins after it.
+            let after = sent.partition_point(|sent| sent.start <= middle);
+            let there = || {
+                (after.saturating_sub(4)..sent.len().min(after + 4))
+                    .filter(|&at| (sent[at].start..sent[at].end).contains(&middle))
+            };
             let is_named = |&at: &usize| {
                 (sent[at].word.label(), sent[at].reverse) == (frame.word.label(), frame.reverse)
             };

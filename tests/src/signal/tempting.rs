@@ -1,11 +1,21 @@
 //! Seeded takes that tempt the reader to report a false frame.
 
-use super::{CARRIERS, Damage, Random, Take, sound, words};
+use super::damage::Damage;
+use super::random::Random;
+use super::take::{CARRIERS, Take, words};
+use super::{field, sound};
 
 /// The length of a take.
 pub const TAKE_SECONDS: u32 = 10;
-const CODE: [&str; 4] =
-    ["code in noise", "code, mixed damage", "code, clicks and dropouts", "code with cuts"];
+const CODE: [&str; 7] = [
+    "code in noise",
+    "code, mixed damage",
+    "code, clicks and dropouts",
+    "code with cuts",
+    "code in the field",
+    "code with swaps of polarity",
+    "buried code",
+];
 
 /// The name of each kind of take.
 pub fn kinds() -> impl Iterator<Item = &'static str> {
@@ -20,7 +30,20 @@ pub fn take(kind: usize, number: u64) -> (Take, Vec<Damage>) {
         let audio = sound(sample_rate, (TAKE_SECONDS * sample_rate) as usize, random);
         return (Take { sample_rate, audio, sent: Vec::new() }, Vec::new());
     }
-    let (frames, first) = (TAKE_SECONDS * u32::from(rate.count()), random.bits().into());
+    let frames = TAKE_SECONDS * u32::from(rate.count());
+    match kind - sound::ALL.len() {
+        4 => return field::case(sample_rate, frames, 2.0, random).into(),
+        5 => {
+            let take = Take::new(sample_rate, rate, &field::any_words(rate, frames, random), |_| 1.0);
+            let take = if random.bits().is_multiple_of(4) { take.reversed() } else { take };
+            let damage =
+                vec![Damage::Swaps(random.between(0.1, 2.0)), Damage::Noise(random.between(0.0, 50.0))];
+            return (take.damaged(&damage, random), damage);
+        }
+        6 => return field::buried(sample_rate, rate, frames, random),
+        _ => {}
+    }
+    let first = random.bits().into();
     let (user_bits, counts, wow) = (random.bits() / 2, random.pick(&[0, 0, 0, 1]), random.between(0.0, 0.02));
     let words = words(rate, first, frames, |at| user_bits + counts * at);
     let mut take = Take::new(sample_rate, rate, &words, |time| 1.0 + wow * (12.0 * time).sin());

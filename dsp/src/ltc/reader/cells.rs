@@ -1,173 +1,131 @@
-//! One frame's worth of quarter-bit cells, and the walks through the signal that fill them.
+//! Integrate-and-dump: the mean of the signal over each eighth of a bit.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::{f32x4, f32x8, prelude::*};
 
-use super::bit_clock::BitClock;
-use super::curve::Curve;
-use super::group::{GROUP, Group};
-use super::history::History;
+use super::pyramid::Pyramid;
+use crate::vector::eight;
 
-/// A frame has clock edges 0 to 80, in order of time. Its groups hold edges -6 to 81, so the last
-/// group of one frame is the first of the next.
+/// Cells in a bit. A row is the eight around one clock edge: four before it and four after.
+pub(super) const ROW: usize = 8;
+/// Rows that are sampled at a time, on one straight piece of the clock.
+pub(super) const GROUP: usize = 8;
+/// A frame has clock edges 0 to 80. Its groups hold the rows of edges -4 to 83.
 pub(super) const GROUPS: usize = 11;
-/// Where edge 0 is in a row of cells.
-pub(super) const FIRST_EDGE: usize = 6;
-/// A row has room after its last edge for whole vectors to be read.
-pub(super) const ROW: usize = 104;
-/// The timing detector is linear up to about here, in bits.
-const LARGEST_ERROR: f32 = 0.22;
+pub(super) const ROWS: usize = GROUP * GROUPS;
+pub(super) const FIRST_EDGE: usize = 4;
+/// Rows of zeros on each side, for filters to reach into.
+pub(super) const MARGIN: usize = 2;
 
-/// A group this near to where it was expected, in bits, calls for no correction.
-const ON_TIME: f64 = 0.006;
-/// A group this far off has lost a tenth of its strength.
-const OFF_TIME: f64 = 0.05;
+/// Places are counted in 65536ths of a sample.
+const UNIT: u32 = 1 << 16;
+/// There is a kernel for each 32nd of a sample in width, and each 32nd in place.
+const WIDEST_CELL: u32 = 4;
+const STEPS: u32 = 32;
 
-/// Ratios between a frame's strongest and weakest group that a fade, as on worn tape, gives.
-const UNEVEN: f32 = 1.4;
-const DEEPEST_FADE: f32 = 40.0;
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Kernel([f32; 8]);
 
-/// The edge, counted from the frame's first, that the centre of `group` falls on.
-pub(super) const fn edge_at_centre(group: usize) -> f64 {
-    (GROUP * group) as f64 + 3.5 - FIRST_EDGE as f64
-}
+/// Each of eight samples counts by how much of it lies inside the cell.
+static KERNELS: [[Kernel; STEPS as usize]; (WIDEST_CELL * STEPS) as usize] = {
+    const PHASES: usize = STEPS as usize;
+    let mut kernels = [[Kernel([0.0; 8]); PHASES]; (WIDEST_CELL * STEPS) as usize];
+    let mut index = 0;
+    while index < kernels.len() * PHASES * 8 {
+        let (size, phase, sample) = (index / 8 / PHASES, index / 8 % PHASES, index % 8);
+        let (from, width) = (phase as f32 / STEPS as f32, (size + 1) as f32 / STEPS as f32);
+        let inside = (from + width).min(sample as f32 + 1.0) - from.max(sample as f32);
+        kernels[size][phase].0[sample] = inside.max(0.0) / width;
+        index += 1;
+    }
+    kernels
+};
 
+/// The cells of one frame, in the order of the walk, which may go back in time.
 #[derive(Clone, Debug)]
-pub(super) struct Cells {
-    /// One row for each quarter: two before the edge and two after.
-    pub rows: [[f32; ROW]; 4],
-    /// Where each group was measured to be.
-    pub centres: [f64; GROUPS],
-    pub strengths: [f32; GROUPS],
-}
+#[repr(align(32))]
+pub(super) struct Cells(pub [f32; ROW * (ROWS + 2 * MARGIN)]);
 
 impl Cells {
-    pub const EMPTY: Cells =
-        Cells { rows: [[0.0; ROW]; 4], centres: [0.0; GROUPS], strengths: [0.0; GROUPS] };
+    pub const EMPTY: Cells = Cells([0.0; ROW * (ROWS + 2 * MARGIN)]);
 
-    /// Fills `groups` in turn where `clock` expects them, and steers the clock by each.
-    ///
-    /// Stops at a group that has not all arrived, and returns how many were filled.
-    pub fn walk(
-        &mut self,
-        history: &mut History,
-        clock: &mut BitClock,
-        groups: &[usize],
-        gain: f32,
-    ) -> usize {
-        dispatch!(history.simd, simd => {
-            let (mut centre, mut step) = (clock.centre(), clock.step());
-            let mut filled = 0;
-            for &group in groups {
-                let period = step.abs() / GROUP as f64;
-                if !history.has(centre + 4.0 * period, period) {
-                    break;
-                }
-                let (mut measured, mut place) = (centre, centre);
-                // Flutter is too quick to predict, but a group can be read again where it was found.
-                for second_look in [false, true] {
-                    measured = self.fill(simd, history, group, (place, period), gain);
-                    let is_off = (measured - place).abs() > OFF_TIME * period;
-                    place = measured;
-                    if second_look || !is_off || !clock.is_agile() || !history.has(place + 4.0 * period, period) {
-                        break;
-                    }
-                }
-                clock.advance(measured);
-                filled += 1;
-                // On steady code the processor can then start a group before the last is judged.
-                if (measured - centre).abs() < ON_TIME * period {
-                    centre += step;
-                } else {
-                    (centre, step) = std::hint::black_box((clock.centre(), clock.step()));
-                }
-            }
-            filled
-        })
-    }
-
-    /// Samples the frame again along the curve through it, which a young clock only came near.
-    /// Flutter follows no such curve, and then the cells stay as they were.
-    pub fn retrace(&mut self, history: &mut History, gain: f32) {
-        let (curve, before) = (Curve::fit(&self.centres), self.clone());
-        dispatch!(history.simd, simd => {
-            for group in 0..GROUPS {
-                let edge = edge_at_centre(group);
-                let (centre, period) = (curve.time(edge), curve.period(edge).max(1.0));
-                if history.has(centre + 4.0 * period, period) {
-                    self.fill(simd, history, group, (centre, period), gain);
-                }
-            }
-        });
-        if self.strength() < 0.985 * before.strength() {
-            *self = before;
-        }
-    }
-
-    /// These cells as they would be at an even level, if the level was not even.
-    #[cold]
-    pub fn levelled(&self) -> Option<Cells> {
-        let inside = &self.strengths[1..];
-        let (least, most) =
-            inside.iter().fold((f32::MAX, 0.0f32), |(low, high), &at| (low.min(at), high.max(at)));
-        if most < UNEVEN * least || least * DEEPEST_FADE <= most {
-            return None;
-        }
-        let offset = self.rows.iter().flat_map(|row| &row[..GROUP * GROUPS]).sum::<f32>()
-            / (4 * GROUP * GROUPS) as f32;
-        let (mut levelled, strength) = (self.clone(), self.strength());
-        for edge in 0..GROUP * GROUPS {
-            let along = (edge as f32 - 3.5) / GROUP as f32;
-            let group = (along as usize).min(GROUPS - 2);
-            let [here, next] = [group, group + 1].map(|group| self.strengths[group].max(least / 2.0));
-            let gain = strength / (here + (next - here) * (along - group as f32).clamp(0.0, 1.0));
-            levelled.rows.iter_mut().for_each(|row| row[edge] = (row[edge] - offset) * gain);
-        }
-        levelled.strengths = [strength; GROUPS];
-        Some(levelled)
-    }
-
-    /// Makes group `from` of this frame group `to` of its neighbour.
-    pub fn carry(&mut self, from: usize, to: usize) {
-        for row in &mut self.rows {
-            row.copy_within(GROUP * from..GROUP * (from + 1), GROUP * to);
-        }
-        (self.centres[to], self.strengths[to]) = (self.centres[from], self.strengths[from]);
-    }
-
-    /// The mean size of the step at the frame's edges.
-    pub fn strength(&self) -> f32 {
-        self.strengths[1..].iter().sum::<f32>() / (GROUPS - 1) as f32
-    }
-
-    /// The sums of the half bits before and after `edge`.
-    pub fn halves(&self, edge: isize) -> (f32, f32) {
-        let [a, b, c, d] = self.rows.each_ref().map(|row| row[FIRST_EDGE.wrapping_add_signed(edge)]);
-        (a + b, c + d)
-    }
-
-    /// The sum of the half bits around `edge`, in which square code cancels and hum does not.
-    pub fn baseline(&self, edge: isize) -> f32 {
-        let (before, after) = self.halves(edge);
-        before + after
+    /// Where `row` begins.
+    pub const fn at(row: usize) -> usize {
+        ROW * (row + MARGIN)
     }
 
     #[inline(always)]
-    fn fill<S: Simd>(
-        &mut self,
-        simd: S,
-        history: &mut History,
-        group: usize,
-        (centre, period): (f64, f64),
-        gain: f32,
-    ) -> f64 {
-        let sampled = Group::sample(simd, history, centre, period);
-        for (row, cells) in self.rows.iter_mut().zip(sampled.0) {
-            cells.store_slice(&mut row[GROUP * group..][..GROUP]);
+    pub fn row<S: Simd>(&self, simd: S, row: usize) -> f32x8<S> {
+        eight(simd, &self.0, Cells::at(row))
+    }
+
+    #[inline(always)]
+    pub fn set_row<S: Simd>(&mut self, row: usize, cells: f32x8<S>) {
+        cells.store_slice(&mut self.0[Cells::at(row)..][..ROW]);
+    }
+
+    /// Fills `group` from the signal between two times. Forgotten signal is silence.
+    #[inline(always)]
+    pub fn integrate<S: Simd>(&mut self, simd: S, pyramid: &mut Pyramid, group: usize, [from, to]: [f64; 2]) {
+        let period = (to - from).abs() / GROUP as f64;
+        let octave = pyramid.octave_for(period);
+        pyramid.refresh(octave);
+        let scale = 1.0 / f64::from(1u32 << octave);
+        let start = from.min(to) * scale;
+        let first = start.floor() - 1.0;
+        let window = pyramid.octave(octave).window(first as i64);
+
+        // A cell's kernel is centred on the cell.
+        let width = (period * scale * (UNIT as f64 / ROW as f64)).min((WIDEST_CELL * UNIT) as f64) as u32;
+        let size = ((width * STEPS + UNIT / 2) / UNIT).max(1);
+        let kernels = &KERNELS[size as usize - 1];
+        let slack = (width as i32 - (size * UNIT / STEPS) as i32) / 2;
+        let origin = (((start - first) * UNIT as f64) as u32 + UNIT / STEPS / 2).wrapping_add_signed(slack);
+        for row in 0..GROUP {
+            let mut sums = [f32x4::splat(simd, 0.0); ROW];
+            for (cell, sum) in sums.iter_mut().enumerate() {
+                let place = origin + (ROW * row + cell) as u32 * width;
+                let kernel =
+                    f32x8::load_array_ref(simd, &kernels[(place / (UNIT / STEPS) % STEPS) as usize].0);
+                let (low, high) = (eight(simd, window, (place / UNIT) as usize & 0xFF) * kernel).split();
+                *sum = low + high;
+            }
+            let [a, b, c, d, e, f, g, h] = sums;
+            let cells = totals(a, b, c, d).combine(totals(e, f, g, h));
+            if from < to {
+                self.set_row(GROUP * group + row, cells);
+            } else {
+                self.set_row(GROUP * group + GROUP - 1 - row, cells.reverse());
+            }
         }
-        let timing = sampled.timing(simd);
-        self.strengths[group] = timing.strength;
-        self.centres[group] =
-            centre + period * f64::from((timing.error * gain).clamp(-LARGEST_ERROR, LARGEST_ERROR));
-        self.centres[group]
+    }
+}
+
+/// The sum of each vector's lanes.
+#[inline(always)]
+fn totals<S: Simd>(a: f32x4<S>, b: f32x4<S>, c: f32x4<S>, d: f32x4<S>) -> f32x4<S> {
+    let (ab, cd) = (a.unzip_low(b) + a.unzip_high(b), c.unzip_low(d) + c.unzip_high(d));
+    ab.unzip_low(cd) + ab.unzip_high(cd)
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+
+    use super::*;
+
+    #[test]
+    fn a_cell_is_the_mean_of_its_stretch_of_signal_either_way() {
+        let mut pyramid = Pyramid::new(4, 24.0);
+        pyramid.push(&(0..4000).map(|at| at as f32 + 0.5).collect::<Vec<_>>());
+        for [from, to] in [[100.3, 290.9], [290.9, 100.3], [500.0, 1300.0]] {
+            let mut cells = Cells::EMPTY;
+            dispatch!(pyramid.simd, simd => cells.integrate(simd, &mut pyramid, 0, [from, to]));
+            let width = (to - from) / 64.0;
+            for (cell, &mean) in cells.0[Cells::at(0)..Cells::at(GROUP)].iter().enumerate() {
+                let middle = from + (cell as f64 + 0.5) * width;
+                assert!((f64::from(mean) - middle).abs() < 0.04 * width.abs(), "{mean}, {middle}");
+            }
+        }
     }
 }

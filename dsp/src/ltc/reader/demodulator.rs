@@ -1,207 +1,269 @@
-//! From a frame's cells to a [`Slot`]: soft values, their odds, and a grade.
+//! The coherent demodulator: a whitened matched filter, with pulse and noise learnt from the frame.
+//!
+//! The cells are taken to be x = Σ aₖ g(t - k) + n. Each clock edge k has a sign aₖ, g is the pulse
+//! that one edge becomes on this signal path, and n is autoregressive noise. Signs, pulse and noise
+//! are estimated in turn. Nothing is kept for the next frame, so a voice is followed as it changes.
 
-use fearless_simd::{dispatch, f32x8, prelude::*};
+use fearless_simd::{f32x8, prelude::*};
 
-use super::cells::{Cells, GROUPS};
-use super::curve::Curve;
-use super::equaliser::{Equaliser, PLAIN, Slopes, Weights};
-use super::history::History;
-use super::shape::Shape;
-use super::slot::{CLEAN, DATA_EDGES, Grade, MOST_ODDS, PREDICTED, SURE, Slot};
-use super::soft::{Soft, SyncMatch};
-use super::{disturbance, ends};
+use super::cells::{Cells, FIRST_EDGE, MARGIN, ROW, ROWS};
+use super::edge_filter::{EdgeFilter, TAPS};
+use crate::ltc::prediction::{autocorrelation, convolve, whitener};
 use crate::ltc::word::BITS;
-use crate::ltc::{Direction, Word};
 use crate::vector::eight;
 
-// Variances of the soft values. Noise alone gives 0.57, and white noise 6 dB over the code 0.17.
-/// Past this, no frame is taken to be there.
-const READABLE: f32 = 0.25;
-/// Past this, the decisions are too often wrong to learn from.
-const TEACHABLE: f32 = 0.36;
-/// A frame is read at an even level only if that makes it this clear: raised noise would not be.
-const LEVELLED: f32 = 0.04;
-/// Below this, better weights would change nothing.
-const SETTLED: f32 = 0.004;
+pub(super) const EDGES: usize = BITS + 1;
+/// Rows of the pulse: one before its edge, its own, and two after.
+const SPAN: usize = 4;
+/// Rows in which every edge that the pulse reaches from has a sign.
+const FITTED: std::ops::Range<usize> = 3..ROWS - 2;
+/// Past this spread the first signs are too often wrong to start from. Noise alone gives π/2 - 1.
+const HOPELESS: f32 = 0.45;
+/// The signs hardly ever change after this many rounds.
+const ROUNDS: usize = 3;
+/// Steady noise has this many times its mean energy in two rows once in a hundred (χ², 15 degrees).
+const OUTLIER: f32 = 2.0;
+/// Energy beyond that is a click or a burst, and may lie in as few dimensions as this.
+const CLICK_DIMENSIONS: f32 = 2.0;
 
-/// Settled weights and the shape are brought up to date once in this many frames.
-const REVIEW_INTERVAL: u32 = 32;
-/// Eight edges in a row with a mean magnitude below this are a gap in the code.
-const GAP: f32 = 0.4;
+type Signs = [f32; ROWS];
+type Pulse<S> = [f32x8<S>; SPAN];
 
-#[derive(Clone, Debug)]
-pub(super) struct Demodulator {
-    direction: Direction,
-    shape: Shape,
-    equaliser: Equaliser,
-    weights: Weights,
-    frames_read: u32,
+/// One frame's clock edges, in the order of the walk.
+pub(super) struct Soft {
+    /// About 1 for an edge that rises and -1 for one that falls.
+    pub values: [f32; EDGES],
+    /// The variance that steady noise gives them.
+    pub variance: f32,
+    /// The least variance that any filter found, for the signal-to-noise ratio.
+    pub noise: f32,
+    /// The log-likelihood ratio for each edge rising.
+    pub llrs: [f32; EDGES],
 }
 
-impl Demodulator {
-    pub fn new(direction: Direction, shape: Shape) -> Demodulator {
-        Demodulator { direction, shape, equaliser: Equaliser::default(), weights: PLAIN, frames_read: 0 }
-    }
-
-    pub fn timing_gain(&self) -> f32 {
-        self.shape.timing_gain
-    }
-
-    /// Whether `cells` hold enough of a frame to be worth more work.
-    pub fn sees_code(history: &History, cells: &Cells) -> bool {
-        dispatch!(history.simd, simd => {
-            Soft::new(simd, Slopes::new(simd, cells).filter(simd, &PLAIN)).variance < TEACHABLE
-        })
-    }
-
-    /// Reads a frame. If it is plainly `expected`, the search for disturbed edges is spared.
-    pub fn read(&mut self, history: &History, cells: &Cells, expected: Option<Word>) -> Slot {
-        dispatch!(history.simd, simd => self.read_with(simd, history, cells, expected))
-    }
-
-    #[inline(always)]
-    fn read_with<S: Simd>(
-        &mut self,
-        simd: S,
-        history: &History,
-        heard: &Cells,
-        expected: Option<Word>,
-    ) -> Slot {
-        // The first frame may have a cut in it, and what it teaches must not last.
-        let review = self.frames_read < 3 || self.frames_read.is_multiple_of(REVIEW_INTERVAL);
-        let mut slopes = Slopes::new(simd, heard);
-        let mut soft = Soft::new(simd, slopes.filter(simd, &self.weights));
-        let levelled = if soft.variance > SETTLED { heard.levelled() } else { None };
-        let mut cells = heard;
-        if let Some(levelled) = &levelled {
-            let even_slopes = Slopes::new(simd, levelled);
-            let even = Soft::new(simd, even_slopes.filter(simd, &self.weights));
-            if even.variance < LEVELLED.min(soft.variance / 2.0) {
-                (cells, slopes, soft) = (levelled, even_slopes, even);
+/// Reads `cells`, unless they hold no code. It leaves in `filter` the better to track the next frame with.
+#[inline(always)]
+pub(super) fn demodulate<S: Simd>(simd: S, cells: &Cells, filter: &mut EdgeFilter) -> Option<Soft> {
+    let cells = normalised(simd, cells)?;
+    let lags = lags(simd, &cells);
+    let (mut signs, spread) = first_signs(simd, &cells, &lags, filter)?;
+    // Hum or a tone would swamp the estimate of the pulse, so the strongest colour goes first.
+    let signal = filtered(simd, &whitener(&lags, 1e-4).0, &cells);
+    let mut round = 0;
+    loop {
+        let (pulse, parameters) = fit_pulse(simd, &signal, &signs);
+        let mut residual = Cells::EMPTY;
+        for row in FITTED {
+            let mut rest = signal.row(simd, row);
+            for (lag, &pulse) in pulse.iter().enumerate() {
+                rest = pulse.mul_add(-signs[row + 1 - lag], rest);
             }
+            residual.set_row(row, rest);
         }
-        if soft.variance > SETTLED || review {
-            self.improve(simd, &slopes, &mut soft);
+        let noise_whitener = whitener(&self::lags(simd, &residual), 1e-3).0;
+        let innovation = filtered(simd, &noise_whitener, &residual);
+        let mut padded = [0.0; ROW * (SPAN + 2)];
+        for (row, pulse) in pulse.iter().enumerate() {
+            pulse.store_slice(&mut padded[ROW * (row + 1)..][..ROW]);
         }
-        let open = ends::mend(cells, &mut soft);
-        let sync = soft.sync_match(simd, self.direction);
-        let curve = Curve::fit(&cells.centres);
-        let period = curve.period(BITS as f64 / 2.0);
-        let holds = soft.variance < READABLE && sync.mean > 0.6 && sync.against < 1.4 && period > 1.0;
-        if holds {
-            self.frames_read += 1;
-            if review {
-                let edges =
-                    (0..=BITS).map(|edge| (curve.time(edge as f64), 1f32.copysign(soft.values[edge])));
-                self.shape = Shape::measure(history, edges, period, soft.variance.sqrt());
-            }
-        }
+        let mut matched = [0.0; ROW * (SPAN + 1)];
+        convolve(simd, &noise_whitener, &padded, &mut matched);
 
-        let time = |edge: usize| curve.time(edge as f64 + self.shape.edge_offset) - 0.5;
-        let mut slot = Slot {
-            start: time(0),
-            end: time(BITS),
-            direction: self.direction,
-            grade: Grade::Empty,
-            odds: [0.0; DATA_EDGES],
-            weakest: 0.0,
-            word: Word::default(),
-            has_sync: sync.weakest > 0.0 && sync.mean > 0.6,
-            open_end: open.end,
-            strength: cells.strength(),
-            lead_strength: heard.strengths[0],
-            late_strength: heard.strengths[GROUPS - 3],
-            last_strength: heard.strengths[GROUPS - 1],
-            peak: cells.strength() * self.shape.peak_per_step,
-            snr: 1.0 / (soft.variance * period.max(1.0) as f32),
-        };
-        if holds {
-            self.weigh(simd, &mut slot, &soft, sync, None);
-            let is_expected = expected.is_some_and(|word| (word.data() ^ slot.word.data()) & PREDICTED == 0);
-            let mut is_disturbed = true;
-            if !is_expected || slot.weakest < SURE / 2.0 {
-                let extra = disturbance::measure(cells, &soft, open);
-                is_disturbed = extra.iter().any(|&variance| variance > 0.0);
-                if is_disturbed {
-                    self.weigh(simd, &mut slot, &soft, sync, Some(&extra));
-                }
-            }
-            slot.grade = match () {
-                () if has_gap(simd, &soft) => Grade::Partial,
-                () if slot.weakest < SURE || !slot.has_sync => Grade::Whole,
-                () if is_disturbed || soft.variance > CLEAN => Grade::Sure,
-                () => Grade::Clean,
-            };
+        let soft = weigh(simd, &innovation, &matched, &signs, parameters);
+        let signs = &mut signs[FIRST_EDGE..][..EDGES];
+        let is_settled = signs.iter().zip(&soft.values).all(|(sign, value)| sign * value >= 0.0);
+        round += 1;
+        if is_settled || round == ROUNDS {
+            return Some(Soft { noise: soft.noise.min(spread).max(1e-9), ..soft });
         }
-        slot
+        signs.iter_mut().zip(soft.values).for_each(|(sign, value)| *sign = tentative(value));
     }
+}
 
-    /// Tries the plain weights and newly learnt ones, and keeps whichever are clearest.
-    #[inline(always)]
-    fn improve<S: Simd>(&mut self, simd: S, slopes: &Slopes, best: &mut Soft) {
-        if self.weights != PLAIN {
-            let plain = Soft::new(simd, slopes.filter(simd, &PLAIN));
-            if plain.variance * 1.5 < best.variance {
-                // The signal path has changed, and what was learnt is in the way.
-                self.equaliser = Equaliser::default();
-            }
-            if plain.variance < best.variance {
-                (*best, self.weights) = (plain, PLAIN);
-            }
-        }
-        if best.variance < TEACHABLE
-            && best.sync_match(simd, self.direction).mean > 0.5
-            && let Some(weights) = self.equaliser.learn(simd, slopes, &best.values)
-        {
-            let mut learnt = Soft::new(simd, slopes.filter(simd, &weights));
-            learnt.variance *= self.equaliser.flattery();
-            if learnt.variance < best.variance {
-                (*best, self.weights) = (learnt, weights);
-            }
-        }
-    }
+/// The sign of a soft value, or less where it is so weak that no edge may be there.
+#[inline(always)]
+fn tentative(value: f32) -> f32 {
+    (3.0 * value).clamp(-1.0, 1.0)
+}
 
-    /// Sets the slot's odds, given each edge's `extra` variance, and the word that they spell.
-    #[inline(always)]
-    fn weigh<S: Simd>(
-        &self,
-        simd: S,
-        slot: &mut Slot,
-        soft: &Soft,
-        sync: SyncMatch,
-        extra: Option<&[f32; BITS + 1]>,
-    ) {
-        let (mut turned, mut weakest) = (0, f32x8::splat(simd, MOST_ODDS));
-        for (group, odds) in slot.odds.chunks_exact_mut(8).enumerate() {
-            let values = soft.eight_of_word(simd, self.direction, 8 * group);
-            let weighed = match extra {
-                None => values * (2.0 * sync.polarity / soft.variance),
-                Some(extra) => {
-                    let in_time =
-                        |edge: usize| if self.direction == Direction::Forward { edge } else { BITS - edge };
-                    let variance =
-                        f32x8::from_fn(simd, |lane| extra[in_time(8 * group + lane)]) + soft.variance;
-                    values.min(1.0).max(-1.0) * (2.0 * sync.polarity) / variance
-                }
-            };
-            turned |= weighed.simd_lt(0.0).to_bitmask() << (8 * group);
-            weakest = weakest.min(weighed.abs());
-            weighed.min(MOST_ODDS).max(-MOST_ODDS).store_slice(odds);
-        }
-        (slot.word, slot.weakest) = (Slot::spell(turned), weakest.reduce_min());
+/// Without DC and at unit power, so that no product below can overflow. Silence has none.
+#[inline(always)]
+pub(super) fn normalised<S: Simd>(simd: S, cells: &Cells) -> Option<Cells> {
+    let (mut sum, mut power) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+    for row in 0..ROWS {
+        sum += cells.row(simd, row);
     }
+    let mean = sum.reduce_sum() / (ROW * ROWS) as f32;
+    for row in 0..ROWS {
+        let centred = cells.row(simd, row) - mean;
+        power = centred.mul_add(centred, power);
+    }
+    let rms = (power.reduce_sum() / (ROW * ROWS) as f32).sqrt();
+    // Below this it is the rounding of the DC.
+    if rms <= 1e-5 * mean.abs() + 1e-15 {
+        return None;
+    }
+    let mut scaled = Cells::EMPTY;
+    for row in 0..ROWS {
+        scaled.set_row(row, (cells.row(simd, row) - mean) * (1.0 / rms));
+    }
+    Some(scaled)
 }
 
 #[inline(always)]
-fn has_gap<S: Simd>(simd: S, soft: &Soft) -> bool {
-    let mut weakest = f32x8::splat(simd, f32::MAX);
-    // Every eight in a row, among edges 1 to 79.
-    for from in [1, 9, 17, 25, 33, 41, 49, 57, 65] {
-        let mut sum = f32x8::splat(simd, 0.0);
-        for shift in 0..8 {
-            sum += eight(simd, &soft.values, from + shift).abs();
+pub(super) fn lags<S: Simd>(simd: S, cells: &Cells) -> [f32; TAPS] {
+    autocorrelation(simd, &cells.0[..Cells::at(ROWS)], ROW * MARGIN)
+}
+
+/// The edge filter for a signal with autocorrelation `lags`. The code is part of that signal, and
+/// the floor keeps the filter from flattening it too.
+pub(super) fn blind_filter(lags: &[f32; TAPS]) -> EdgeFilter {
+    EdgeFilter::whitened(&whitener(lags, 0.02).0)
+}
+
+#[inline(always)]
+fn filtered<S: Simd>(simd: S, taps: &[f32; TAPS], cells: &Cells) -> Cells {
+    let mut output = Cells::EMPTY;
+    convolve(simd, taps, &cells.0[Cells::at(0) + 1 - TAPS..], &mut output.0[Cells::at(0)..Cells::at(ROWS)]);
+    output
+}
+
+/// Tentative signs, from whichever of the two edge filters has the more even output, and its variance.
+#[inline(always)]
+fn first_signs<S: Simd>(
+    simd: S,
+    cells: &Cells,
+    lags: &[f32; TAPS],
+    filter: &mut EdgeFilter,
+) -> Option<(Signs, f32)> {
+    let filters = [EdgeFilter::SQUARE, blind_filter(lags)];
+    let (mut outputs, mut spreads) = ([[0.0; ROWS]; 2], [0.0; 2]);
+    for ((filter, outputs), spread) in filters.iter().zip(&mut outputs).zip(&mut spreads) {
+        for (row, output) in outputs.iter_mut().enumerate() {
+            *output = filter.products(simd, cells, Cells::at(row)).reduce_sum();
         }
-        weakest = weakest.min(sum);
+        let inner = &outputs[FIRST_EDGE..][..BITS];
+        let scale = BITS as f32 / (total(simd, inner, f32::abs) + 1e-9);
+        outputs.iter_mut().for_each(|output| *output *= scale);
+        *spread = total(simd, &outputs[FIRST_EDGE..][..BITS], |value| (value.abs() - 1.0).min(1.5).powi(2));
     }
-    weakest.reduce_min() < 8.0 * GAP
+    // The two may settle the clock in different places, so it takes a clear gain to change over.
+    let handicap = if *filter == EdgeFilter::SQUARE { 1.5 } else { 1.1 };
+    *filter = filters[usize::from(spreads[1] * handicap < spreads[0] && spreads[0] > 0.01 * BITS as f32)];
+    let best = usize::from(spreads[1] < spreads[0]);
+    (spreads[best] < HOPELESS * BITS as f32)
+        .then(|| (outputs[best].map(tentative), spreads[best] / BITS as f32))
+}
+
+/// The sum of `term` over `values`, in eight lanes so that it vectorises.
+#[inline(always)]
+fn total<S: Simd>(simd: S, values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+    let mut lanes = [0.0; 8];
+    for values in values.as_chunks::<8>().0 {
+        for (lane, &value) in lanes.iter_mut().zip(values) {
+            *lane += term(value);
+        }
+    }
+    eight(simd, &lanes, 0).reduce_sum()
+}
+
+/// The least-squares pulse, and how many free parameters it has. A row that noise could explain is
+/// shrunk towards nothing (James-Stein).
+#[inline(always)]
+fn fit_pulse<S: Simd>(simd: S, signal: &Cells, signs: &Signs) -> (Pulse<S>, f32) {
+    let (mut pulse, mut power) = ([f32x8::splat(simd, 0.0); SPAN], f32x8::splat(simd, 0.0));
+    let mut normal = [[0.0f32; SPAN]; SPAN];
+    for row in FITTED {
+        let cells = signal.row(simd, row);
+        let near: [f32; SPAN] = std::array::from_fn(|lag| signs[row + 1 - lag]);
+        power = cells.mul_add(cells, power);
+        for lag in 0..SPAN {
+            pulse[lag] = cells.mul_add(near[lag], pulse[lag]);
+            normal[lag] = std::array::from_fn(|other| normal[lag][other] + near[lag] * near[other]);
+        }
+    }
+    // Gauss-Jordan elimination. The ridge keeps it sound on a word of all zeros or all ones.
+    let correlation = pulse;
+    (0..SPAN).for_each(|lag| normal[lag][lag] += if lag == 1 { 1e-3 } else { 0.1 });
+    for pivot in 0..SPAN {
+        let scale = 1.0 / normal[pivot][pivot];
+        normal[pivot] = normal[pivot].map(|value| value * scale);
+        pulse[pivot] *= scale;
+        for other in 0..SPAN {
+            let factor = if other == pivot { 0.0 } else { normal[other][pivot] };
+            normal[other] =
+                std::array::from_fn(|column| normal[other][column] - factor * normal[pivot][column]);
+            pulse[other] = pulse[pivot].mul_add(-factor, pulse[other]);
+        }
+    }
+    for lag in 0..SPAN {
+        power -= pulse[lag] * correlation[lag];
+    }
+    let count = FITTED.len() as f32;
+    let (chance, mut parameters) = (power.reduce_sum().max(0.0) / (count * count), 0.0);
+    for row in &mut pulse {
+        let kept = (1.0 - 1.5 * chance / ((*row * *row).reduce_sum() + 1e-20)).max(0.0);
+        *row *= kept;
+        parameters += kept * ROW as f32;
+    }
+    (pulse, parameters)
+}
+
+/// Each edge's soft value with its neighbours' pulses taken away, and the noise around it.
+#[inline(always)]
+fn weigh<S: Simd>(
+    simd: S,
+    innovation: &Cells,
+    matched: &[f32; ROW * (SPAN + 1)],
+    signs: &Signs,
+    parameters: f32,
+) -> Soft {
+    let energy = total(simd, matched, |tap| tap * tap) + 1e-12;
+    let mut row_energies = [0.0; ROWS];
+    for (row, energy) in row_energies.iter_mut().enumerate() {
+        let cells = innovation.row(simd, row);
+        *energy = (cells * cells).reduce_sum();
+    }
+    // The noise of one cell, as a share of the pulse's energy: the variance of a soft value.
+    let predicted = steady(simd, &row_energies[FIRST_EDGE..][..BITS], 3.0) / (ROW as f32 * energy);
+    // The pulse was fitted to these signs, so it favours them by this much: the overfit penalty.
+    let bias = (predicted * parameters / FITTED.len() as f32).min(0.5);
+
+    let (mut values, mut local, mut errors) = ([0.0; EDGES], [0.0; EDGES], [0.0; EDGES]);
+    for edge in 0..EDGES {
+        let (row, mut sum) = (FIRST_EDGE + edge, f32x8::splat(simd, 0.0));
+        for lag in 0..=SPAN {
+            sum = innovation.row(simd, row + lag - 1).mul_add(eight(simd, matched, ROW * lag), sum);
+        }
+        let change = sum.reduce_sum() / energy;
+        values[edge] = (signs[row] * (1.0 - bias) + change) / (1.0 - bias);
+        // Where the code begins or ends, an outer edge has only one of its halves.
+        let least = if edge % BITS == 0 { 0.5 } else { 1.0 };
+        errors[edge] = (values[edge].abs() - 1.0).max(least - values[edge].abs()).max(0.0).powi(2);
+        // What no size of this edge's own pulse explains.
+        local[edge] = (row_energies[row] + row_energies[row + 1]) / energy - change * change;
+    }
+    // What the model leaves out shows in the values themselves.
+    let variance = (predicted / (1.0 - bias)).max(steady(simd, &errors[..BITS], 9.0)).max(1e-7);
+    let usual = OUTLIER * (2 * ROW - 1) as f32 * predicted;
+    let llrs = std::array::from_fn(|edge| {
+        let extra = (local[edge] - usual).max(0.0) / CLICK_DIMENSIONS;
+        // A value that is three deviations from both signs fits neither, as in a fade.
+        // Its pulse was then wrongly taken from its neighbours, so they are in doubt too.
+        let worst = errors[edge.saturating_sub(1)].max(errors[edge]).max(errors[(edge + 1).min(BITS)]);
+        let beyond = (worst - 9.0 * variance).max(0.0);
+        2.0 * values[edge].clamp(-1.5, 1.5) / (variance + extra + beyond)
+    });
+    Soft { values, variance, noise: predicted, llrs }
+}
+
+/// The mean of `powers` with each held to `limit` times that mean, which leaves out clicks.
+#[inline(always)]
+fn steady<S: Simd>(simd: S, powers: &[f32], limit: f32) -> f32 {
+    let mut mean = f32::MAX / limit;
+    for _ in 0..4 {
+        let cut = limit * mean;
+        mean = total(simd, powers, |power| if power < cut { power } else { cut }) / powers.len() as f32;
+    }
+    mean
 }

@@ -1,126 +1,141 @@
-//! Follows code from frame to frame, and picks it up from a sync word.
+//! Walks from a sync word from frame to frame, and gives each to the demodulator that it needs.
 
-use super::bit_clock::BitClock;
-use super::cells::{Cells, GROUPS, edge_at_centre};
-use super::demodulator::Demodulator;
-use super::group::GROUP;
-use super::history::History;
-use super::sighting::Sighting;
-use super::slot::{Grade, Slot};
-use crate::ltc::{Direction, Word};
-
-const LAST: usize = GROUPS - 1;
-const FORWARD: [usize; GROUPS] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
-const BACKWARD: [usize; GROUPS] = [10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
+use super::edge_follower::{Followed, SETTINGS, follow};
+use super::pyramid::Pyramid;
+use super::receiver::receive;
+use super::slicer::Crossings;
+use super::slot::{CLEAN, Slot};
+use super::source::{SURE, least};
+use super::strobe::strobe;
+use super::sync_detector::SyncWord;
+use super::timing::Timing;
+use crate::ltc::Direction;
+use crate::ltc::word::BITS;
 
 #[derive(Clone, Debug)]
 pub(super) struct Track {
-    clock: BitClock,
-    /// The clock as this frame began, to go on from if the frame turns out to be empty.
-    clock_at_start: BitClock,
-    cells: Cells,
-    filled: usize,
-    demodulator: Demodulator,
-    /// Whether the clock has seen no more than a sync word.
-    is_young: bool,
-    /// Empty slots since the last frame.
+    pub direction: Direction,
+    /// Where the next frame begins, and the length of a bit there: negative on a walk back in time.
+    pub boundary: f64,
+    pub period: f64,
+    /// The time that the input must reach before the next frame can be complete.
+    pub due: f64,
+    /// Frames that could not be read, since the last that could.
     pub misses: u32,
+    timing: Timing,
+    /// Whether the coherent receiver's clock holds for the next frame.
+    is_coherent: bool,
+    /// Whether the edge follower goes first. It does until the coherent receiver does better.
+    is_eye_open: bool,
+    /// Whether the last frame was clean, so that a strobe may do for the next.
+    is_clean: bool,
 }
 
 impl Track {
-    /// Reads the frames before `sighting`, latest first, into `backlog`, as far as it has room.
-    ///
-    /// It stops after a slot that is empty or lies before `floor`. The track goes on from the
-    /// sighting. There is none if forward code has no frame before its own sync word.
-    pub fn pick_up(
-        history: &mut History,
-        sighting: &Sighting,
-        floor: f64,
-        backlog: &mut Vec<Slot>,
-    ) -> Option<Track> {
-        let centre = sighting.boundary + edge_at_centre(0) * sighting.period;
-        let clock = BitClock::new(centre, sighting.period);
-        let mut track = Track {
-            clock_at_start: clock.clone(),
-            clock,
-            cells: Cells::EMPTY,
-            filled: 0,
-            demodulator: Demodulator::new(sighting.direction, sighting.shape),
-            is_young: true,
+    /// From `sync` on, or with a `way` of -1 back in time.
+    pub fn new(sync: &SyncWord, way: f64) -> Track {
+        let (boundary, period) = (sync.boundary, way * sync.period);
+        Track {
+            direction: sync.direction,
+            boundary,
+            period,
+            due: boundary + (BITS + 1) as f64 * period,
             misses: 0,
-        };
-
-        let (mut back, mut cells) = (BitClock::new(centre, -sighting.period), Cells::EMPTY);
-        backlog.clear();
-        while backlog.len() < backlog.capacity() {
-            let gain = track.demodulator.timing_gain();
-            let groups = &BACKWARD[usize::from(!backlog.is_empty())..];
-            if cells.walk(history, &mut back, groups, gain) < groups.len() {
-                break;
-            }
-            if backlog.is_empty() {
-                // Only the sync word is trusted to start from: the frame before it may hold a cut.
-                track.cells = cells.clone();
-                track.clock.coast(1);
-                track.begin_frame();
-            }
-            if Demodulator::sees_code(history, &cells) {
-                cells.retrace(history, gain);
-            } else if backlog.is_empty() && sighting.direction == Direction::Forward {
-                return None;
-            }
-            let slot = track.demodulator.read(history, &cells, None);
-            let is_last = slot.grade == Grade::Empty || slot.middle() < floor;
-            backlog.push(slot);
-            if is_last {
-                break;
-            }
-            cells.carry(0, LAST);
+            timing: Timing::new(boundary, period, sync.filter),
+            is_coherent: true,
+            is_eye_open: true,
+            is_clean: false,
         }
-        Some(track)
     }
 
-    /// The length of a bit.
-    pub fn period(&self) -> f64 {
-        self.clock.period()
+    /// Whether `sync` is where this track has a boundary.
+    pub fn expects(&self, sync: &SyncWord) -> bool {
+        let frames = (sync.boundary - self.boundary) / (BITS as f64 * self.period);
+        sync.direction == self.direction
+            && (sync.period / self.period - 1.0).abs() < 0.02
+            && (frames - frames.round()).abs() * (BITS as f64) < 0.2
     }
 
-    /// How many input samples must have arrived before the frame under way can be complete.
-    pub fn due(&self, history: &History) -> i64 {
-        let (period, groups_left) = (self.period(), LAST - self.filled);
-        // Early enough for code that speeds up; a second look then finds the end exactly.
-        let bits_left = (GROUP * groups_left) as f64 * if groups_left > 1 { 0.97 } else { 1.0 };
-        history.needed_for(self.clock.centre() + (bits_left + 4.0) * period, period)
-    }
-
-    /// Reads on as far as the signal has arrived. Returns the frame under way once it is complete.
-    pub fn advance(&mut self, history: &mut History, expected: Option<Word>) -> Option<Slot> {
-        let gain = self.demodulator.timing_gain();
-        self.filled += self.cells.walk(history, &mut self.clock, &FORWARD[self.filled..], gain);
-        if self.filled < GROUPS {
+    /// The next frame's slot, or `None` if it cannot be read. Until it has all arrived, nothing.
+    pub fn advance(&mut self, pyramid: &mut Pyramid, crossings: &mut Crossings) -> Option<Option<Slot>> {
+        if !pyramid.has(self.due, self.period.abs()) {
             return None;
         }
-        if std::mem::take(&mut self.is_young) {
-            self.cells.retrace(history, gain);
-        }
-        let mut slot = self.demodulator.read(history, &self.cells, expected);
-        if slot.grade == Grade::Empty {
-            self.misses += 1;
-            self.clock = self.clock_at_start.clone();
-            let edge = |clock: &BitClock| clock.centre() - edge_at_centre(1) * clock.period() - 0.5;
-            slot.start = edge(&self.clock);
-            self.clock.coast(LAST);
-            slot.end = edge(&self.clock);
-        } else {
-            self.misses = 0;
-        }
-        self.begin_frame();
-        Some(slot)
+        let read = self.read(pyramid, crossings).map_err(|due| self.due = due).ok()?;
+        self.misses = if read.is_some() { 0 } else { self.misses + 1 };
+        // The coherent receiver needs three bits more than the frame for its filters.
+        let bits = if self.is_coherent { BITS as f64 + 3.6 } else { BITS as f64 + 1.0 };
+        self.due = self.boundary + bits * self.period;
+        Some(read)
     }
 
-    fn begin_frame(&mut self) {
-        self.cells.carry(LAST, 0);
-        self.filled = 1;
-        self.clock_at_start = self.clock.clone();
+    fn read(&mut self, pyramid: &mut Pyramid, crossings: &mut Crossings) -> Result<Option<Slot>, f64> {
+        if self.is_clean
+            && let Some((slot, period)) = strobe(pyramid, self.boundary, self.period, self.direction)
+        {
+            return Ok(Some(self.adopt(Followed { boundary: slot.end, period, slot })));
+        }
+        self.is_clean = false;
+        let mut followed = None;
+        if self.is_eye_open {
+            followed = self.follow(pyramid, crossings)?;
+        }
+        if let Some(clean) = followed.take_if(|followed| followed.slot.is_clean()) {
+            self.is_clean = true;
+            return Ok(Some(self.adopt(clean)));
+        }
+        let mut timing = match self.is_coherent {
+            true => self.timing.clone(),
+            false => Timing::new(self.boundary, self.period, self.timing.filter),
+        };
+        let received = receive(pyramid, &mut timing, self.direction)?;
+        // It is then asked only where the receiver is in doubt, or finds the code clean again.
+        if !self.is_eye_open
+            && received.as_ref().is_none_or(|slot| !(SURE..2.0 * CLEAN).contains(&slot.weakest))
+        {
+            followed = self.follow(pyramid, crossings)?;
+        }
+        self.timing = timing;
+        let is_same =
+            |a: &Slot, b: &Slot| (a.start - b.start).abs().max((a.end - b.end).abs()) < a.bit() / 2.0;
+        self.is_eye_open =
+            followed.as_ref().is_some_and(|followed| followed.slot.is_clean() || received.is_none());
+        // The surer reading gives the time, and the other adds to it if it is of the same stretch.
+        let slot = match (followed, received) {
+            (Some(followed), Some(mut received))
+                if received.weakest >= least(followed.slot.weakest, SURE) =>
+            {
+                if is_same(&followed.slot, &received) {
+                    received.merge(&followed.slot);
+                }
+                Some(received)
+            }
+            (Some(mut followed), received) => {
+                if let Some(received) = received.filter(|received| is_same(&followed.slot, received)) {
+                    followed.slot.merge(&received);
+                }
+                return Ok(Some(self.adopt(followed)));
+            }
+            (None, received) => received,
+        };
+        (self.period, self.is_coherent) = (self.timing.period(), true);
+        self.boundary = match &slot {
+            Some(slot) if self.period > 0.0 => slot.end,
+            Some(slot) => slot.start,
+            None => self.timing.boundary(),
+        };
+        Ok(slot)
+    }
+
+    fn follow(&self, pyramid: &mut Pyramid, crossings: &mut Crossings) -> Result<Option<Followed>, f64> {
+        let attempt =
+            |setting| follow(pyramid, crossings, (self.boundary, self.period), self.direction, setting);
+        SETTINGS.into_iter().map(attempt).find(|result| !matches!(result, Ok(None))).unwrap_or(Ok(None))
+    }
+
+    /// Goes on from where the edge follower ended.
+    fn adopt(&mut self, followed: Followed) -> Slot {
+        (self.boundary, self.period, self.is_coherent) = (followed.boundary, followed.period, false);
+        followed.slot
     }
 }

@@ -1,9 +1,9 @@
-//! Predicts where the next group of bits lies.
+//! The tracking loop, a bank of fading-memory (α-β-γ) filters: where the next group of bits lies.
 //!
 //! Noise calls for a slow loop and wow for a fast one. So eight filters run on the same
 //! measurements, and the one that has lately predicted them best steers.
 
-use super::group::GROUP;
+use super::cells::GROUP;
 
 const FILTERS: usize = 8;
 type Bank = [f64; FILTERS];
@@ -48,7 +48,7 @@ const GROWN: u32 = 64;
 const SHORTEST_BIT: f64 = 2.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct BitClock {
+pub(super) struct TrackingLoop {
     /// The centre of the next group, the distance between groups, and its change for each group.
     centre: Bank,
     step: Bank,
@@ -57,10 +57,10 @@ pub(super) struct BitClock {
     measured: u32,
 }
 
-impl BitClock {
+impl TrackingLoop {
     /// A clock whose next group is at `centre`. With a negative `period` it walks back in time.
-    pub fn new(centre: f64, period: f64) -> BitClock {
-        BitClock {
+    pub fn new(centre: f64, period: f64) -> TrackingLoop {
+        TrackingLoop {
             centre: [centre; FILTERS],
             step: [period * GROUP as f64; FILTERS],
             acceleration: [0.0; FILTERS],
@@ -80,17 +80,6 @@ impl BitClock {
     pub fn step(&self) -> f64 {
         let step = self.step[self.steering()];
         step.abs().max(SHORTEST_BIT * GROUP as f64).copysign(step)
-    }
-
-    /// The length of a bit in the next group.
-    pub fn period(&self) -> f64 {
-        self.step().abs() / GROUP as f64
-    }
-
-    /// Whether the speed changes so fast, beside the noise, that one of the quickest filters steers.
-    #[inline(always)]
-    pub fn is_agile(&self) -> bool {
-        self.steering() >= FILTERS - 3
     }
 
     #[inline(always)]
@@ -129,10 +118,10 @@ impl BitClock {
         }
     }
 
-    /// Moves on by `groups` at a steady speed, over signal that says nothing.
-    pub fn coast(&mut self, groups: usize) {
+    /// Moves on by `bits` at a steady speed, over signal that says nothing.
+    pub fn coast(&mut self, bits: usize) {
         for filter in 0..FILTERS {
-            self.centre[filter] += self.step[filter] * groups as f64;
+            self.centre[filter] += self.step[filter] * (bits / GROUP) as f64;
             self.acceleration[filter] = 0.0;
         }
     }

@@ -1,4 +1,4 @@
-//! The recent past of the input, at its own sample rate and at each halving of it.
+//! A decimation pyramid: the recent past of the input, at its own sample rate and at each halving of it.
 //!
 //! Time inside the reader is in input samples, with sample *n* covering *n* to *n* + 1. Sample *j*
 //! of octave *k* then covers *j* to *j* + 1 in units of 2^*k* input samples.
@@ -21,7 +21,7 @@ const QUIETEST: f32 = 1e-12;
 const HALVING_STEP: usize = 128;
 
 #[derive(Debug)]
-struct Octave {
+pub(super) struct Octave {
     /// A ring, and after it a copy of its first `WINDOW` samples.
     samples: Box<[f32]>,
     capacity: usize,
@@ -37,7 +37,8 @@ impl Octave {
         Octave { samples, capacity, first: i64::MIN, count: 0 }
     }
 
-    fn oldest(&self) -> i64 {
+    /// The oldest sample that is held.
+    pub fn oldest(&self) -> i64 {
         self.first.max(self.count - self.capacity as i64 + 8)
     }
 
@@ -46,9 +47,22 @@ impl Octave {
         sample as usize & (self.capacity - 1)
     }
 
+    /// One past the newest sample.
+    pub fn count(&self) -> i64 {
+        self.count
+    }
+
+    /// Sample `at`, which must be held.
     #[inline(always)]
-    fn window(&self, from: i64) -> Option<&[f32; WINDOW]> {
-        self.samples[self.index(from)..].first_chunk().filter(|_| from >= self.oldest())
+    pub fn sample(&self, at: i64) -> f32 {
+        self.samples[self.index(at)]
+    }
+
+    /// The samples from `from` on. Those that are forgotten are silence, and those yet to come stale.
+    #[inline(always)]
+    pub fn window(&self, from: i64) -> &[f32; WINDOW] {
+        let held = self.samples[self.index(from)..].first_chunk().filter(|_| from >= self.oldest());
+        held.unwrap_or(&[0.0; WINDOW])
     }
 
     /// Counts `length` samples just written at the head, which did not pass the end of the ring.
@@ -63,16 +77,16 @@ impl Octave {
 }
 
 #[derive(Debug)]
-pub(super) struct History {
+pub(super) struct Pyramid {
     pub simd: Level,
     octaves: Box<[Octave]>,
 }
 
-impl History {
-    pub fn new(octaves: usize, play_speed_bit: f64) -> History {
+impl Pyramid {
+    pub fn new(octaves: usize, play_speed_bit: f64) -> Pyramid {
         let long = |octave: usize| f64::from(1u32 << octave) * LONGEST_BIT < 4.0 * play_speed_bit;
         let capacity = |octave| if octave == 0 || long(octave) { LONG_MEMORY } else { SHORT_MEMORY };
-        History { simd: Level::new(), octaves: (0..octaves).map(|k| Octave::new(capacity(k))).collect() }
+        Pyramid { simd: Level::new(), octaves: (0..octaves).map(|k| Octave::new(capacity(k))).collect() }
     }
 
     /// Input samples so far.
@@ -137,15 +151,31 @@ impl History {
         });
     }
 
-    /// The samples that `octave` holds, from the oldest to one past the newest.
-    pub fn span(&self, octave: usize) -> (i64, i64) {
-        (self.octaves[octave].oldest(), self.octaves[octave].count)
+    /// The time up to which bits of `period` can be read.
+    #[inline(always)]
+    pub fn ready(&self, period: f64) -> f64 {
+        (self.now() - (2 << self.octave_for(period)) + 1) as f64
     }
 
-    /// Samples of `octave` from `from` on, unless they are forgotten. Those yet to come are stale.
+    pub fn octaves(&self) -> usize {
+        self.octaves.len()
+    }
+
     #[inline(always)]
-    pub fn window(&self, octave: usize, from: i64) -> Option<&[f32; WINDOW]> {
-        self.octaves[octave].window(from)
+    pub fn octave(&self, octave: usize) -> &Octave {
+        &self.octaves[octave]
+    }
+
+    /// The mean distance of the signal from its mean, over the eight bits from `from` on, if they are held.
+    pub fn deviation(&mut self, from: f64, period: f64) -> Option<f32> {
+        let octave = self.octave_for(period);
+        self.refresh(octave);
+        let (signal, first) = (&self.octaves[octave], from as i64 >> octave);
+        let length = ((8.0 * period) as usize >> octave).clamp(1, WINDOW);
+        let samples = &signal.window(first)[..length];
+        let mean = samples.iter().sum::<f32>() / length as f32;
+        let deviation = samples.iter().map(|sample| (sample - mean).abs()).sum::<f32>() / length as f32;
+        (first >= signal.oldest() && first.saturating_add(length as i64) <= signal.count).then_some(deviation)
     }
 }
 
@@ -182,7 +212,7 @@ fn halve<S: Simd>(simd: S, source: &Octave, target: &mut Octave) {
     while target.count < end {
         let at = target.index(target.count);
         let length = ((end - target.count) as usize).min(HALVING_STEP).min(target.capacity - at);
-        let Some(input) = source.window(2 * target.count - 1) else { return };
+        let input = source.window(2 * target.count - 1);
         // The last vector spills over samples that `oldest` does not count, or into the copy.
         let output = &mut target.samples[at..at + length.next_multiple_of(8)];
         for (step, out) in output.chunks_exact_mut(8).enumerate() {

@@ -1,7 +1,7 @@
 //! Works out the rate: the count from the labels, and the 1000 ppm of pull-down from the speed.
 
-use super::sequence::COUNTINGS;
 use super::slot::Slot;
+use super::source::COUNTINGS;
 use crate::ltc::{Direction, Frame, Word};
 use crate::time::{Label, Rate};
 
@@ -12,7 +12,7 @@ const MEMORY: f64 = 64.0;
 const PLAY_SPEED: f64 = 0.003;
 
 #[derive(Debug)]
-pub(super) struct Cadence {
+pub(super) struct RateEstimator {
     sample_rate: f64,
     last: Option<Frame>,
     count: u8,
@@ -24,9 +24,9 @@ pub(super) struct Cadence {
     steady_frames: f64,
 }
 
-impl Cadence {
-    pub fn new(sample_rate: u32) -> Cadence {
-        Cadence {
+impl RateEstimator {
+    pub fn new(sample_rate: u32) -> RateEstimator {
+        RateEstimator {
             sample_rate: f64::from(sample_rate),
             last: None,
             count: 25,
@@ -38,16 +38,34 @@ impl Cadence {
         }
     }
 
-    pub fn last(&self) -> Option<&Frame> {
-        self.last.as_ref()
+    /// The counting to expect of `slot`: the known one, unless the slot is plainly of other code.
+    pub fn counting(&self, slot: &Slot) -> Rate {
+        let fps = self.sample_rate / slot.length();
+        let is_same_code = self.last.is_some() && (slot.length() / self.mean_length - 1.0).abs() < 0.02;
+        let distance = |count: &u8| (fps / f64::from(*count) - 1.0).abs();
+        let nearest = COUNTS.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let nearest = nearest.filter(|count| !is_same_code && distance(count) < PLAY_SPEED);
+        match (nearest.unwrap_or(self.count), slot.word.label()) {
+            (_, Some(label)) if label.drop_frame && !(is_same_code && self.confirmed && self.count != 30) => {
+                Rate::Fps30Df
+            }
+            (30, _) => Rate::Fps30,
+            (_, Some(label)) if label.frames >= 25 => Rate::Fps30,
+            (24, label) if label.is_none_or(|label| label.frames < 24) => Rate::Fps24,
+            _ => Rate::Fps25,
+        }
     }
 
     /// The frame that `word` in `slot` makes, with the rate as now known.
     pub fn frame(&mut self, word: Word, slot: &Slot) -> Option<Frame> {
         let label = word.label()?;
         let length = slot.end - slot.start;
-        let previous = self.last.filter(|last| last.direction == slot.direction && slot.starts_at(last.end));
-        self.time(previous.map(|last| slot.end - last.end), length);
+        // Inside the reader sample n covers n to n + 1, and in a frame it is at n.
+        let (start, end) = (slot.start - 0.5, slot.end - 0.5);
+        let abuts =
+            |last: &Frame| last.direction == slot.direction && (start - last.end).abs() < 2.0 * slot.bit();
+        let previous = self.last.filter(abuts);
+        self.time(previous.map(|last| end - last.end), length);
         self.count(previous.map(|last| last.label), label, slot.direction);
 
         let pace = self.sample_rate / self.mean_length / f64::from(self.count) - 1.0;
@@ -63,8 +81,8 @@ impl Cadence {
         self.last = Some(Frame {
             label,
             word,
-            start: slot.start,
-            end: slot.end,
+            start,
+            end,
             direction: slot.direction,
             rate,
             rate_confirmed: self.confirmed,

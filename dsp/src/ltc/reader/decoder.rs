@@ -1,0 +1,354 @@
+//! The sequence decoder: which slots are frames, and what their words are.
+//!
+//! It keeps the last frame that was reported and the slots since. The best path through them gives
+//! each slot a word, which is reported when its margin over every rival reaches `SURE`. The rivals
+//! are the other candidates, the word with one edge turned, a swap of polarity and a splice.
+
+use std::collections::VecDeque;
+
+use super::rate_estimator::RateEstimator;
+use super::slot::{Llrs, Slot};
+use super::source::{
+    ANY_SWAP, Costs, Link, Motion, Parity, Regime, SURE, SWAP, TWO_SWAPS, UserMotion, least,
+};
+use super::trellis::{Stage, cheapest, mismatch, most_llr};
+use crate::ltc::edges::{DATA_EDGES, PREDICTED, differences};
+use crate::ltc::word::{BITS, LABEL_MASK, USER_MASK};
+use crate::ltc::{Frame, Word};
+
+/// Slots that are kept. A frame that so many cannot bear out is given up.
+const WINDOW: usize = 8;
+/// For ten seconds after a frame was lost, damage is likelier than a frame out of order.
+const WARY_FRAMES: f64 = 250.0;
+/// Edges that have nothing but user bits and free bits beside them.
+const USER_EDGES: u64 = (USER_MASK | !PREDICTED) & (USER_MASK | !PREDICTED) << 1;
+
+#[derive(Clone, Debug)]
+struct Entry {
+    slot: Slot,
+    /// To the entry before.
+    link: Link,
+    /// Whether the code has just come out of silence, and whether silence follows.
+    arrives: bool,
+    leaves: bool,
+    /// What was known before this slot.
+    parity: Parity,
+    /// The share of this slot's noise that the slot before had too, as it has an echo's.
+    repeated: f32,
+}
+
+/// One slot of the best path.
+#[derive(Clone, Copy)]
+struct Step {
+    word: Word,
+    /// For each edge of `word`, from this slot alone.
+    llrs: Llrs,
+    /// The regime of the link into this slot, and whether that link is just what the regime does.
+    regime: Regime,
+    is_usual: bool,
+    /// Over the other candidates.
+    margin: f32,
+    costs: Costs,
+}
+
+#[derive(Debug)]
+pub(super) struct Decoder {
+    entries: VecDeque<Entry>,
+    /// The word of the first entry if that was reported, and what each regime had cost by then.
+    anchor: Option<(Word, Costs)>,
+    parity: Parity,
+    /// A line that has just spoilt a frame may do so again, until this sample.
+    damaged_until: f64,
+    rates: RateEstimator,
+}
+
+impl Decoder {
+    pub fn new(sample_rate: u32) -> Decoder {
+        let (entries, rates) = (VecDeque::with_capacity(WINDOW), RateEstimator::new(sample_rate));
+        Decoder { entries, anchor: None, parity: Parity::UNKNOWN, damaged_until: f64::MIN, rates }
+    }
+
+    /// The end of the last slot. Nothing before it is read again.
+    pub fn floor(&self) -> f64 {
+        self.entries.back().map_or(f64::MIN, |last| last.slot.end)
+    }
+
+    /// Takes the next slot, and whether the code `arrives` there out of silence.
+    pub fn push(&mut self, slot: Slot, arrives: bool, report: &mut dyn FnMut(Frame)) {
+        if self.entries.len() == WINDOW {
+            // The anchor stays, since a long stretch of doubt says nothing against it.
+            self.entries.remove(usize::from(self.anchor.is_some()));
+            if let (Some(_), [anchor, next, ..]) = (self.anchor, self.entries.make_contiguous()) {
+                next.link = link(&anchor.slot, &next.slot, &self.rates);
+            }
+        }
+        let last = self.entries.back().map(|last| &last.slot);
+        let link = link(last.unwrap_or(&slot), &slot, &self.rates);
+        if arrives && !link.is_unbroken {
+            self.parity = Parity::UNKNOWN;
+        }
+        let parity = self.parity;
+        if slot.weakest >= SURE && last.is_none_or(|last| last.word != slot.word) {
+            self.parity.observe(slot.word);
+        }
+        if let Some(costs) = self.plainly_follows(&slot, link, parity) {
+            self.anchor = Some((slot.word, costs));
+            self.rates.frame(slot.word, &slot).into_iter().for_each(report);
+            self.entries[0] = Entry { slot, link, arrives, leaves: false, parity, repeated: 0.0 };
+            return;
+        }
+        let repeated = last.map_or(0.0, |last| correlation(&last.llrs, &slot.llrs));
+        self.entries.push_back(Entry { slot, link, arrives, leaves: false, parity, repeated });
+        self.decode(report);
+    }
+
+    /// Takes it that silence follows the last slot.
+    pub fn leave(&mut self, report: &mut dyn FnMut(Frame)) {
+        if let Some(last) = self.entries.back_mut() {
+            last.leaves = true;
+            self.decode(report);
+        }
+    }
+
+    /// The short cut that nearly every frame takes: the slot spells just the word that is due after
+    /// the anchor, and its weakest edge is sure enough. Returns the new costs of the regimes.
+    fn plainly_follows(&self, slot: &Slot, link: Link, parity: Parity) -> Option<Costs> {
+        let (word, costs) =
+            self.anchor.filter(|_| self.entries.len() == 1 && link.abuts() && slot.is_whole)?;
+        let (regime, transition) = (cheapest(&costs).0, link.transition(word, slot.word));
+        let [label, user_bits] = link.change_costs(regime);
+        let (relaxed, step) = (Regime::relax(costs), transition.costs());
+        let costs = std::array::from_fn(|at| relaxed[at] + step[at]);
+        let is_sure = transition.is_usual(regime)
+            && regime.0 != Motion::Skipping
+            && slot.weakest + least(label, user_bits) >= SURE
+            && swap_margin(slot.word, regime, parity.cost_of_odd(self.parity)) >= SURE;
+        is_sure.then(|| rebased(costs))
+    }
+
+    fn decode(&mut self, report: &mut dyn FnMut(Frame)) {
+        // Each frame that is reported is a new anchor for those after it.
+        while self.entries.len() > usize::from(self.anchor.is_some()) {
+            let path = self.best_path();
+            let mut open = usize::from(self.anchor.is_some())..self.entries.len();
+            let Some((index, word, costs)) = open.find_map(|index| self.verdict(&path, index)) else {
+                return;
+            };
+            let Entry { slot, link, .. } = &self.entries[index];
+            if self.anchor.is_some() && (index > 1 || !link.abuts()) {
+                self.damaged_until = slot.end + WARY_FRAMES * slot.length();
+            }
+            self.entries.drain(..index);
+            self.anchor = Some((word, rebased(costs)));
+            self.rates.frame(word, &self.entries[0].slot).into_iter().for_each(&mut *report);
+            // That frame may have shown the counting.
+            for entry in self.entries.iter_mut().skip(1) {
+                entry.link.counting = self.rates.counting(&entry.slot);
+            }
+        }
+    }
+
+    fn odd_cost(&self, index: usize) -> f32 {
+        self.entries[index].parity.cost_of_odd(self.parity)
+    }
+
+    /// Each slot's own word, and what the words of the others would be there.
+    fn candidates(&self, index: usize) -> Stage {
+        let (slot, odd, mut stage) = (&self.entries[index].slot, self.odd_cost(index), Stage::default());
+        stage.propose(slot, slot.word, odd);
+        for (other, entry) in self.entries.iter().enumerate().filter(|(other, _)| *other != index) {
+            let anchor = self.anchor.filter(|_| other == 0).map(|(word, _)| word);
+            let word = anchor.unwrap_or(entry.slot.word);
+            let frames: i64 =
+                (index.min(other) + 1..=index.max(other)).map(|at| self.entries[at].link.frames).sum();
+            let link = Link { frames, ..self.entries[index.max(other)].link };
+            let link = if other < index { link } else { link.reversed() };
+            let Some(counted) = link.counted(word) else { continue };
+            stage.propose(slot, counted, odd);
+            if other.abs_diff(index) == 1 || anchor.is_some() {
+                for word in [word, link.incremented(counted), counted.with_user_bits(slot.word.user_bits().0)]
+                {
+                    stage.propose(slot, word, odd);
+                }
+            }
+        }
+        stage
+    }
+
+    fn best_path(&self) -> [Option<Step>; WINDOW] {
+        let (mut stages, length) = ([Stage::default(); WINDOW], self.entries.len());
+        for index in 0..length {
+            stages[index] = match self.anchor.filter(|_| index == 0) {
+                Some((word, costs)) => Stage::settled(word, costs),
+                None => {
+                    let mut stage = self.candidates(index);
+                    stage.step_forward(
+                        index.checked_sub(1).map(|before| (&stages[before], self.entries[index].link)),
+                    );
+                    stage
+                }
+            };
+        }
+        for index in (0..length).rev() {
+            let (stage, later) = stages.split_at_mut(index + 1);
+            stage[index].step_backward(later.first().zip(self.entries.get(index + 1).map(|next| next.link)));
+        }
+        let mut before: Option<Word> = None;
+        std::array::from_fn(|index| {
+            let (best, from) = (stages[index].best(), before.take());
+            let ((node, regime, margin), entry) = (best?, self.entries.get(index)?);
+            let (word, llrs) = entry.slot.support(node.word);
+            let most = most_llr(&entry.slot);
+            // The path may pass over a garbled slot with a word that was not heard there.
+            before = Some(word).filter(|_| node.mismatch < SWAP);
+            let is_usual =
+                from.zip(before).is_some_and(|(from, to)| entry.link.transition(from, to).is_usual(regime));
+            Some(Step {
+                word,
+                llrs: llrs.map(|llr| llr.clamp(-most, most)),
+                regime,
+                is_usual,
+                margin,
+                costs: node.forward,
+            })
+        })
+    }
+
+    /// The index, word and costs of slot `index`, if it can be reported now.
+    fn verdict(&self, path: &[Option<Step>; WINDOW], index: usize) -> Option<(usize, Word, Costs)> {
+        let slot = &self.entries[index].slot;
+        let step = path[index].as_ref().filter(|_| slot.is_whole)?;
+        let margin = [step.margin, self.framing_margin(path, index), self.edge_margin(path, index)];
+        if margin.into_iter().all(|margin| margin >= SURE) {
+            return Some((index, step.word, step.costs));
+        }
+        let (_, costs) = self.anchor.filter(|_| index == 1 && self.stray_margin() >= SURE)?;
+        Some((index, slot.word, costs))
+    }
+
+    /// The margin over damage that leaves a perfect waveform. A splice joins the head of one word
+    /// to the tail of another, and a swap of polarity turns one bit. A neighbour that predicts the
+    /// word rules both out. Without one, only a clean frame at an end of the code is believed.
+    fn framing_margin(&self, path: &[Option<Step>; WINDOW], index: usize) -> f32 {
+        let (entry, Some(step)) = (&self.entries[index], &path[index]) else { return 0.0 };
+        let (next, after) = (self.entries.get(index + 1), path.get(index + 1).and_then(Option::as_ref));
+        let abuts = [index > 0 && entry.link.abuts(), next.is_some_and(|next| next.link.abuts())];
+        let (odd, is_clean) = (self.odd_cost(index), entry.slot.is_clean());
+        let witness = |link: &Step, is_framed: bool| match link.regime {
+            _ if !link.is_usual => 0.0,
+            Regime(Motion::Skipping, _) if !(is_clean && is_framed) => 0.0,
+            // The rest of a word that the neighbour does not predict may belong to other code.
+            Regime(_, UserMotion::Changing) if !is_framed => 0.0,
+            regime => swap_margin(step.word, regime, odd),
+        };
+        let has_head = abuts[0] || entry.arrives;
+        // Across a break, only a frame that was reported is a witness: a sound that repeats agrees with itself.
+        let is_tied = index == 1 && self.anchor.is_some() || entry.link.is_unbroken;
+        let is_framed = abuts[0] || abuts[1] && after.is_some_and(|after| after.is_usual);
+        let from_before = if is_tied { witness(step, is_framed) } else { 0.0 };
+        let after = after.filter(|_| next.is_some_and(|next| next.link.is_unbroken));
+        let from_after = after.map_or(0.0, |after| witness(after, abuts[1] && (has_head || is_clean)));
+        let alone = match () {
+            () if !is_clean => 0.0,
+            () if has_head && entry.leaves => f32::INFINITY,
+            () if entry.arrives && next.is_none() => unpredicted_swap_margin(step.word, odd),
+            () => 0.0,
+        };
+        from_before.max(from_after).max(alone)
+    }
+
+    /// The margin over the same word with one edge turned, in this slot and in any run of its
+    /// neighbours. Each edge is a Markov chain of two states, and this is its forward-backward pass.
+    fn edge_margin(&self, path: &[Option<Step>; WINDOW], index: usize) -> f32 {
+        // What slot `from` and those beyond it say across the link into slot `link`.
+        let pass = |beyond: Llrs, from: usize, link: usize| -> Llrs {
+            let (Some(step), Some(across)) = (&path[from], path[link].as_ref().filter(|step| step.is_usual))
+            else {
+                return [0.0; DATA_EDGES];
+            };
+            let limits = self.entries[link].link.change_costs(across.regime);
+            // Noise that both slots have is not heard twice.
+            let fresh = 1.0 - self.entries[link].repeated;
+            let is_anchor = from == 0 && self.anchor.is_some();
+            std::array::from_fn(|edge| {
+                let (limit, llr) = (limits[(USER_EDGES >> edge & 1) as usize], step.llrs[edge]);
+                if is_anchor {
+                    limit
+                } else {
+                    least(least(llr, fresh * llr) + beyond[edge], limit).max(-limit)
+                }
+            })
+        };
+        let before = (0..index).fold([0.0; DATA_EDGES], |beyond, from| pass(beyond, from, from + 1));
+        let after =
+            (index + 1..self.entries.len()).rfold([0.0; DATA_EDGES], |beyond, from| pass(beyond, from, from));
+        let Some(Step { llrs, .. }) = &path[index] else { return 0.0 };
+        (0..DATA_EDGES)
+            .fold(f32::INFINITY, |margin, edge| least(margin, before[edge] + llrs[edge] + after[edge]))
+    }
+
+    /// The margin for the slot after the anchor being one frame out of order, between two that are
+    /// in order, over its being the frame that was due and damaged.
+    fn stray_margin(&self) -> f32 {
+        let (Some((anchor, _)), Some(entry), Some(next)) =
+            (self.anchor, self.entries.get(1), self.entries.get(2))
+        else {
+            return 0.0;
+        };
+        let Some(due) = entry.link.counted(anchor) else { return 0.0 };
+        let is_between = entry.link.abuts()
+            && next.link.abuts()
+            && next.link.counted(due).is_some_and(|then| differences(then, next.slot.word) == 0);
+        let (slot, odd) = (&entry.slot, self.odd_cost(1));
+        let is_sound = slot.is_clean() && next.slot.weakest >= SURE && slot.start > self.damaged_until;
+        let changed = differences(due, slot.word);
+        if !is_between || !is_sound || slot.word.label().is_none() || changed & !LABEL_MASK != 0 {
+            return 0.0;
+        }
+        let damaged = least(
+            mismatch(slot, due, odd),
+            if changed.count_ones() <= 2 { TWO_SWAPS } else { f32::INFINITY },
+        );
+        damaged - mismatch(slot, slot.word, odd) - entry.link.stray(due, slot.word)
+    }
+}
+
+fn link(before: &Slot, slot: &Slot, rates: &RateEstimator) -> Link {
+    let frames =
+        (2.0 * (slot.middle() - before.middle()) / (slot.length() + before.length())).clamp(0.0, 1e6);
+    let gap = (slot.start - before.end) / slot.length() - (frames.round() - 1.0);
+    // Short of half a bit, which is the least that a slip can lose and leave the code well formed.
+    let is_unbroken =
+        gap.abs() * (BITS as f64) < 0.45 * frames.round() && (1.0..=WINDOW as f64).contains(&frames.round());
+    Link::between(
+        frames.round() as i64,
+        [before.direction, slot.direction],
+        is_unbroken,
+        rates.counting(slot),
+    )
+}
+
+/// The margin over a swap of polarity in a bit that `regime` does not predict.
+fn swap_margin(word: Word, regime: Regime, odd: f32) -> f32 {
+    let is_predicted = regime.0 != Motion::Skipping && regime.1 != UserMotion::Changing;
+    if is_predicted { f32::INFINITY } else { unpredicted_swap_margin(word, odd) }
+}
+
+fn unpredicted_swap_margin(word: Word, odd: f32) -> f32 {
+    ANY_SWAP + if word.has_even_zeros() { odd } else { -odd }
+}
+
+fn rebased(costs: Costs) -> Costs {
+    let least = cheapest(&costs).1;
+    costs.map(|cost| cost - least)
+}
+
+/// How alike two slots are in which edges are weak, from 0 to 1.
+fn correlation(a: &Llrs, b: &Llrs) -> f32 {
+    let [a, b] = [a, b].map(|llrs| {
+        let mean = llrs.iter().map(|llr| llr.abs()).sum::<f32>() / DATA_EDGES as f32;
+        llrs.map(|llr| llr.abs() - mean)
+    });
+    let dot = |a: &Llrs, b: &Llrs| a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>();
+    (dot(&a, &b) / (dot(&a, &a) * dot(&b, &b) + 1e-9).sqrt()).clamp(0.0, 1.0) as f32
+}
