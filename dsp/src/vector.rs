@@ -11,3 +11,20 @@ use fearless_simd::{f32x8, prelude::*};
 pub(crate) fn eight<S: Simd>(simd: S, values: &[f32], at: usize) -> f32x8<S> {
     f32x8::from_slice(simd, &values[at..][..8])
 }
+
+/// Anything louder is not audio, and anything quieter would breed slow subnormal numbers.
+const LOUDEST: f32 = 1e7;
+const QUIETEST: f32 = 1e-12;
+
+/// Whether an input sample is a number that can be worked with. Any other is read as silence.
+#[inline(always)]
+pub(crate) fn is_usable(sample: f32) -> bool {
+    (QUIETEST..LOUDEST).contains(&sample.abs())
+}
+
+/// `samples`, with silence for those that are not usable.
+#[inline(always)]
+pub(crate) fn usable<S: Simd>(simd: S, samples: f32x8<S>) -> f32x8<S> {
+    (samples.abs().simd_ge(QUIETEST) & samples.abs().simd_lt(LOUDEST))
+        .select(samples, f32x8::splat(simd, 0.0))
+}

@@ -7,6 +7,8 @@ use crate::time::Rate;
 const PATIENCE_SECONDS: f64 = 1.0;
 /// Frames that a rate must hold for, since the first few cannot show pull-down in noise.
 const RATE_FRAMES: u32 = 12;
+/// Frames next to a turn that may be too slow or too uneven to read.
+const TURN_FRAMES: i64 = 3;
 const USER_BITS_SECONDS: f64 = 2.0;
 /// Levels in dBFS at which a warning is given, and at which it is cleared.
 const LOW: [f32; 2] = [-40.0, -37.0];
@@ -69,11 +71,20 @@ impl Analyser {
 
     /// Takes the next frame.
     pub fn observe(&mut self, frame: &Frame, mut on_fault: impl FnMut(Fault)) {
-        if !self.is_away {
+        if let Some(last) = self.last.as_mut().filter(|_| frame.out_of_order) {
+            let kind = FaultKind::OutOfOrder { after: last.label };
+            on_fault(Fault { kind, label: Some(frame.label), sample: frame.start });
+            // The count goes on through it.
+            let label = last.label.stepped(frame.direction == Direction::Forward, frame.rate);
+            *last = Frame { label, ..*frame };
+            return;
+        }
+        let turns = self.last.is_some_and(|last| is_turn(&last, frame));
+        if !self.is_away && !turns {
             self.advance(frame.start, &mut on_fault);
         }
         let last = self.last.replace(*frame);
-        if let Some(last) = last.filter(|last| !self.is_away && frames_between(last, frame) > 0.5) {
+        if let Some(last) = last.filter(|last| !self.is_away && !turns && frames_between(last, frame) > 0.5) {
             let kind = FaultKind::Dropout { seconds: Some((frame.start - last.end) / self.sample_rate) };
             on_fault(Fault { kind, label: Some(last.label), sample: last.end });
         }
@@ -139,6 +150,14 @@ impl Analyser {
             report(FaultKind::Rate { from, to: frame.rate });
         }
     }
+}
+
+/// Whether the code came to rest after `earlier` and set off the other way. No frame goes by whole
+/// while it does, so the gap is no dropout.
+fn is_turn(earlier: &Frame, later: &Frame) -> bool {
+    let [from, to] = [earlier, later].map(|frame| frame.label.position(later.rate));
+    earlier.direction != later.direction
+        && to.wrapping_sub(from, later.rate).frames(later.rate).abs() <= TURN_FRAMES
 }
 
 /// The gap between two frames, in frames.

@@ -68,6 +68,11 @@ pub enum FaultKind {
         /// How much was lost.
         seconds: f64,
     },
+    /// One frame has a label that does not belong between the two around it.
+    OutOfOrder {
+        /// The label of the frame before it.
+        after: Label,
+    },
 }
 
 impl FaultKind {
@@ -78,6 +83,7 @@ impl FaultKind {
             FaultKind::Resumed { .. } => "resumed",
             FaultKind::Jump { .. } => "jump",
             FaultKind::Repeat => "repeat",
+            FaultKind::OutOfOrder { .. } => "out-of-order",
             FaultKind::Rate { .. } => "rate",
             FaultKind::Direction(_) => "direction",
             FaultKind::UserBits { .. } => "user-bits",
@@ -97,6 +103,7 @@ impl fmt::Display for FaultKind {
             FaultKind::Resumed { seconds } => write!(f, "code back after {seconds:.3} s"),
             FaultKind::Jump { from } => write!(f, "jump from {from}"),
             FaultKind::Repeat => write!(f, "repeated frame"),
+            FaultKind::OutOfOrder { after } => write!(f, "frame out of order, after {after}"),
             FaultKind::Rate { from, to } => write!(f, "rate changed from {from} to {to}"),
             FaultKind::Direction(direction) => write!(f, "direction changed to {direction}"),
             FaultKind::UserBits { from, to } => write!(f, "user bits changed from {from} to {to}"),

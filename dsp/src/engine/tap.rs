@@ -110,6 +110,7 @@ impl TapWriter {
                 speed: shown.speed,
                 level_db: Generator::DEFAULT_LEVEL_DB,
                 snr_db: f32::INFINITY,
+                out_of_order: false,
             }));
             frame += 1;
         }

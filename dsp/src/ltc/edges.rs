@@ -5,6 +5,10 @@
 
 use super::word::{BITS, Word};
 
+/// The one threshold. A word is believed when every other reading is less likely by this many nats:
+/// a million to one.
+pub(super) const SURE: f32 = 14.0;
+
 /// Clock edges 0 to 63 carry the data. Edges 64 to 80 belong to the sync word.
 pub(super) const DATA_EDGES: usize = 64;
 pub(super) const SYNC_EDGES: usize = BITS + 1 - DATA_EDGES;

@@ -57,6 +57,9 @@ pub struct Frame {
     pub level_db: f32,
     /// Signal-to-noise ratio in dB: that of white noise which would disturb the bits as much.
     pub snr_db: f32,
+    /// Whether this one frame has a label that does not belong between the two around it, which count
+    /// on as if it did. It was really sent, but it is a fault of the source and says nothing of the time.
+    pub out_of_order: bool,
 }
 
 impl Frame {

@@ -3,6 +3,7 @@
 mod edges;
 mod frame;
 mod generator;
+mod pool;
 mod prediction;
 mod reader;
 mod scanner;
@@ -10,6 +11,7 @@ mod word;
 
 pub use frame::{Direction, Frame};
 pub use generator::{Generator, Rise};
+pub use pool::{Pool, PooledTime};
 pub use reader::Reader;
 pub use scanner::Scanner;
 pub use word::{Flags, UserFormat, Word};

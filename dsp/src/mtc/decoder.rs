@@ -139,6 +139,7 @@ impl Decoder {
             speed: if end > start { self.sample_rate / ((end - start) * rate.fps()) } else { 0.0 },
             level_db: Generator::DEFAULT_LEVEL_DB,
             snr_db: f32::INFINITY,
+            out_of_order: false,
         }
     }
 }

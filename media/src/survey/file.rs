@@ -6,7 +6,9 @@ use anyhow::{Context, Result, bail};
 use biphase_dsp::ltc::Frame;
 use biphase_dsp::time::Position;
 
+use super::basis::Basis;
 use super::faults::Faults;
+use super::pooled::PooledRun;
 use super::run::{FileStart, Run, Runs};
 use super::search::ChannelSearch;
 use crate::audio::{self, Info};
@@ -25,6 +27,8 @@ pub struct Survey {
     pub samples: u64,
     /// Its code.
     pub runs: Runs,
+    /// The longest stretch of its code that was pooled, if that says more than any run of frames.
+    pub pooled: Option<PooledRun>,
     /// The faults in its code.
     pub faults: Faults,
     /// What is wrong with the file itself.
@@ -68,29 +72,57 @@ pub fn survey(
     runs.close();
     let channel = search.chosen();
     faults.close(search.samples(channel.unwrap_or(0)));
+    let mut warnings = source.warnings();
+    let read = runs
+        .longest
+        .filter(|(_, run)| run.is_rate_confirmed())
+        .map_or(0.0, |(_, run)| run.last.end - run.first.start);
+    let pooled = search.pooled().filter(|(pooled, _)| pooled.length() > read);
+    if let Some((_, count @ 2..)) = pooled {
+        warnings.push(format!(
+            "its buried code has {count} runs that do not agree; the time is that of the longest"
+        ));
+    }
     Ok(Survey {
         channel,
+        pooled: pooled.map(|(pooled, _)| pooled),
         other_channels: search.others(),
         sample_rate: info.sample_rates[channel.unwrap_or(0)],
         samples: search.samples(channel.unwrap_or(0)),
         runs,
         faults,
-        warnings: source.warnings(),
+        warnings,
         info,
     })
 }
 
 impl Survey {
-    /// The run that the rate and the start are taken from.
+    /// Whether there is any code, read or pooled.
+    pub fn has_code(&self) -> bool {
+        self.runs.frames > 0 || self.pooled.is_some()
+    }
+
+    /// What the rate and the start are taken from. Code that only stands still gives neither.
+    pub fn basis(&self) -> Option<Basis<'_>> {
+        self.pooled.as_ref().map(Basis::Pooled).or(self.longest().map(Basis::Read))
+    }
+
+    /// The time code at the first sample.
+    pub fn start(&self) -> Option<FileStart> {
+        let basis = self.basis()?;
+        Some(FileStart::new(basis.position_at(0.0, basis.rate()), basis.rate(), self.sample_rate))
+    }
+
+    /// The run with the most frames.
     pub fn longest(&self) -> Option<&Run> {
         self.runs.longest.as_ref().map(|(_, run)| run)
     }
 
     /// The file's own stamp as time code at the code's rate, and how many samples it is ahead of the code.
     pub fn stamp(&self) -> Option<(FileStart, i64)> {
-        let (run, samples) = (self.longest()?, i64::try_from(self.info.time_reference?).ok()?);
-        let stamp = Position::from_samples(samples, self.sample_rate).wrapped(run.rate());
-        let ahead = stamp.wrapping_sub(run.start().position, run.rate());
-        Some((FileStart::new(stamp, run.rate(), self.sample_rate), ahead.samples(self.sample_rate)))
+        let (rate, samples) = (self.basis()?.rate(), i64::try_from(self.info.time_reference?).ok()?);
+        let stamp = Position::from_samples(samples, self.sample_rate).wrapped(rate);
+        let ahead = stamp.wrapping_sub(self.start()?.position, rate);
+        Some((FileStart::new(stamp, rate, self.sample_rate), ahead.samples(self.sample_rate)))
     }
 }

@@ -8,6 +8,8 @@ use biphase_dsp::time::{Date, Label, Position, Rate};
 const MAX_RUNS: usize = 1000;
 /// A run goes on across this many unreadable frames, if the code comes back on time.
 const MAX_MISSING: f64 = 30.0;
+/// A hold goes on across fewer, since a short loop also comes back to its label.
+const MAX_MISSING_IN_HOLD: f64 = 4.5;
 const BITS_PER_FRAME: f64 = 80.0;
 /// Further than this from play speed, the speed no longer tells 23.976 from 24 or 29.97 from 30.
 const PLAY_SPEED_TOLERANCE: f64 = 0.003;
@@ -23,6 +25,8 @@ pub struct Run {
     pub frames: u64,
     /// Frames between them that could not be read.
     pub missing: u64,
+    /// Frames read that had a label out of order.
+    pub out_of_order: u64,
     /// Whether any frame has other user bits than the first.
     pub user_bits_vary: bool,
     /// The rate that the labels last confirmed.
@@ -73,6 +77,7 @@ impl Run {
             last: *frame,
             frames: 0,
             missing: 0,
+            out_of_order: 0,
             user_bits_vary: false,
             counted: None,
             sample_rate,
@@ -86,7 +91,14 @@ impl Run {
 
     /// Takes `frame` if it belongs to this run and is on time to within `bits`, and says whether it did.
     pub fn extend(&mut self, frame: &Frame, bits: f64) -> bool {
-        self.gap_before(frame, bits).map(|missing| self.push(frame, missing)).is_some()
+        let mut due = *frame;
+        if frame.out_of_order {
+            due.label = self.last.label.wrapping_add(frame.direction.sign(), frame.rate);
+        }
+        let Some(missing) = self.gap_before(&due, bits) else { return false };
+        self.push(&due, missing);
+        self.out_of_order += u64::from(frame.out_of_order);
+        true
     }
 
     /// How many frames are missing before `frame`, if it belongs to this run.
@@ -204,7 +216,25 @@ impl Run {
     }
 }
 
-/// The runs of one channel.
+/// One label that is sent again and again, as by a machine that is parked.
+#[derive(Clone, Copy, Debug)]
+pub struct Hold {
+    /// The earliest in the file.
+    pub first: Frame,
+    /// The latest in the file.
+    pub last: Frame,
+    /// Frames read.
+    pub frames: u64,
+}
+
+/// Whether `frame` is `last` over again, with no more than a few unreadable frames between.
+fn repeats(last: &Frame, frame: &Frame) -> bool {
+    (last.label, last.direction) == (frame.label, frame.direction)
+        && !frame.out_of_order
+        && frame.start - last.end < MAX_MISSING_IN_HOLD * length(frame)
+}
+
+/// The runs and the holds of one channel.
 #[derive(Debug, Default)]
 pub struct Runs {
     /// The first runs, up to a limit.
@@ -213,9 +243,14 @@ pub struct Runs {
     pub longest: Option<(u64, Run)>,
     /// All runs, listed or not.
     pub count: u64,
-    /// The frames of all runs.
+    /// The frames of all runs and holds.
     pub frames: u64,
+    /// The first holds, up to a limit.
+    pub holds: Vec<Hold>,
+    /// All holds, listed or not.
+    pub hold_count: u64,
     open: Option<Run>,
+    open_hold: Option<Hold>,
 }
 
 impl Runs {
@@ -224,11 +259,27 @@ impl Runs {
         if self.open.as_mut().is_some_and(|run| run.extend(frame, 1.0)) {
             return;
         }
+        if let Some(hold) = self.open_hold.as_mut().filter(|hold| repeats(&hold.last, frame)) {
+            (hold.last, hold.frames) = (*frame, hold.frames + 1);
+            return;
+        }
+        let is_held = self.open.is_some_and(|run| repeats(&run.last, frame));
+        // A lone frame before it was no run, but the first of the hold.
+        let lone = self.open.take_if(|run| is_held && run.frames == 1);
         self.close();
-        self.open = Some(Run::new(frame, sample_rate));
+        if is_held {
+            let first = lone.map_or(*frame, |run| run.first);
+            self.open_hold = Some(Hold { first, last: *frame, frames: 1 + u64::from(lone.is_some()) });
+        } else {
+            self.open = Some(Run::new(frame, sample_rate));
+        }
     }
 
     pub(super) fn close(&mut self) {
+        if let Some(hold) = self.open_hold.take() {
+            self.holds.extend((self.holds.len() < MAX_RUNS).then_some(hold));
+            self.hold_count += 1;
+        }
         let Some(run) = self.open.take() else { return };
         if self.longest.is_none_or(|(_, longest)| run.frames > longest.frames) {
             self.longest = Some((self.count, run));

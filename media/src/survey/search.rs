@@ -2,21 +2,30 @@
 //!
 //! A file, unlike a live input, can wait: every channel's frames are held back until there are
 //! enough to compare. So the choice is made once, and no frame from the start is lost.
+//! Each channel is also pooled, until one shows that its code can be read.
 
 use biphase_dsp::channel::merit_db;
-use biphase_dsp::ltc::{Frame, Reader};
+use biphase_dsp::ltc::{Frame, Pool, Reader};
 
+use super::pooled::{PooledRun, PooledRuns};
 use crate::audio::Sink;
 
 /// The choice is made when one channel has this many frames. They span more time than a
 /// container puts between its tracks.
 const ENOUGH_FRAMES: usize = 120;
+/// This many frames in a row show their rate and speed, so pooling could add nothing.
+const READABLE_FRAMES: u32 = 50;
 /// Copies of one signal differ by less than this, and the lowest channel is taken.
 const TIE_DB: f32 = 1.0;
 
 struct Candidate {
     reader: Option<Reader>,
     held: Vec<Frame>,
+    /// The last frame, and how many in a row it ends.
+    streak: Option<(Frame, u32)>,
+    pool: Option<Pool>,
+    pooled: PooledRuns,
+    sample_rate: u32,
     samples: u64,
 }
 
@@ -37,6 +46,10 @@ impl ChannelSearch {
         let candidate = |(channel, &sample_rate)| Candidate {
             reader: fixed.is_none_or(|fixed| fixed == channel).then(|| Reader::new(sample_rate)),
             held: Vec::new(),
+            streak: None,
+            pool: fixed.is_none_or(|fixed| fixed == channel).then(|| Pool::new(sample_rate)),
+            pooled: PooledRuns::default(),
+            sample_rate,
             samples: 0,
         };
         let channels = sample_rates.iter().enumerate().map(candidate).collect();
@@ -64,6 +77,17 @@ impl ChannelSearch {
 
     fn choose(&mut self) {
         let most = self.channels.iter().map(|channel| channel.held.len()).max().unwrap_or(0);
+        if most == 0 && self.has_ended {
+            // Of equals, the lowest channel.
+            let pooled = self
+                .channels
+                .iter()
+                .enumerate()
+                .rev()
+                .filter_map(|(index, channel)| Some((index, channel.pooled.longest()?)));
+            let merit = |run: &PooledRun| run.length() * 10f64.powf(f64::from(run.last.snr_db) / 10.0);
+            self.chosen = pooled.max_by(|a, b| merit(&a.1).total_cmp(&merit(&b.1))).map(|(index, _)| index);
+        }
         if most < if self.has_ended { 1 } else { ENOUGH_FRAMES } {
             return;
         }
@@ -73,7 +97,9 @@ impl ChannelSearch {
         let best = merits.iter().flatten().copied().fold(f32::MIN, f32::max);
         self.chosen = merits.iter().position(|merit| merit.is_some_and(|merit| merit >= best - TIE_DB));
         for (index, channel) in self.channels.iter_mut().enumerate() {
-            channel.reader.take_if(|_| Some(index) != self.chosen);
+            if Some(index) != self.chosen {
+                (channel.reader, channel.pool) = (None, None);
+            }
         }
     }
 
@@ -81,10 +107,18 @@ impl ChannelSearch {
         self.chosen
     }
 
+    /// The longest pooled run of the chosen channel, and how many it has. There is none if frames did as well.
+    pub fn pooled(&self) -> Option<(PooledRun, u64)> {
+        let channel = self.channels.get(self.chosen?).filter(|channel| channel.pool.is_some())?;
+        Some((channel.pooled.longest()?, channel.pooled.count))
+    }
+
     /// The channels that had code and were passed over.
     pub fn others(&self) -> Vec<usize> {
-        let had_code =
-            |&channel: &usize| Some(channel) != self.chosen && !self.channels[channel].held.is_empty();
+        let had_code = |&index: &usize| {
+            let channel = &self.channels[index];
+            Some(index) != self.chosen && (!channel.held.is_empty() || channel.pooled.count > 0)
+        };
         (0..self.channels.len()).filter(had_code).collect()
     }
 
@@ -100,9 +134,22 @@ impl Sink for ChannelSearch {
     }
 
     fn take(&mut self, channel: usize, audio: &[f32]) {
-        if let Some(Candidate { reader: Some(reader), held, samples }) = self.channels.get_mut(channel) {
-            reader.read(audio, |frame| held.push(frame));
-            *samples += audio.len() as u64;
+        let Some(channel) = self.channels.get_mut(channel) else { return };
+        let Some(reader) = &mut channel.reader else { return };
+        channel.samples += audio.len() as u64;
+        let before = channel.held.len();
+        reader.read(audio, |frame| channel.held.push(frame));
+        let Some(pool) = &mut channel.pool else { return };
+        pool.read(audio, |time| channel.pooled.add(time, channel.sample_rate));
+        let mut is_readable = false;
+        for frame in &channel.held[before..] {
+            let streak =
+                channel.streak.filter(|(last, _)| frame.follows(last)).map_or(1, |(_, streak)| streak + 1);
+            channel.streak = Some((*frame, streak));
+            is_readable |= streak >= READABLE_FRAMES;
+        }
+        if is_readable {
+            self.channels.iter_mut().for_each(|channel| channel.pool = None);
         }
     }
 }

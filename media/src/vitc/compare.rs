@@ -111,7 +111,7 @@ impl<'a> Comparison<'a> {
             fields.stream.observer.warn(&audio.display().to_string(), warning);
         }
         agreement.absences.extend(fields.conclude());
-        agreement.absences.extend((survey.runs.count == 0).then(|| format!("{audio_name}: no LTC found")));
+        agreement.absences.extend((survey.runs.frames == 0).then(|| format!("{audio_name}: no LTC found")));
         if let Some(rate) = other_count {
             fields
                 .stream

@@ -1,6 +1,6 @@
 use std::ops::AddAssign;
 
-use biphase_dsp::ltc::{Direction, Frame, Word};
+use biphase_dsp::ltc::{Direction, Frame, Pool, PooledTime, Word};
 
 use super::take::{Sent, Take};
 use crate::libltc::Decoder;
@@ -24,6 +24,20 @@ impl Take {
     /// What Biphase reads, against the truth.
     pub fn tally(&self) -> Tally {
         Tally::of(&self.sent, self.read().iter().map(Sent::from))
+    }
+
+    /// The times that a pool gives, each with whether it is right: the
+    /// label is that of the frame sent there, and it is within half a bit.
+    pub fn pooled(&self) -> Vec<(PooledTime, bool)> {
+        let mut times = Vec::new();
+        Pool::new(self.sample_rate).read(&self.audio, |time| {
+            let is_it = |sent: &Sent| {
+                let is_near = (sent.start - time.start).abs() < (sent.end - sent.start) / 160.0;
+                is_near && !sent.reverse && sent.word.label() == Some(time.label)
+            };
+            times.push((time, self.sent.iter().any(is_it)));
+        });
+        times
     }
 
     /// What libltc reads, against the truth. It is spared whatever comes before the first frame, which

@@ -8,11 +8,9 @@ use std::collections::VecDeque;
 
 use super::rate_estimator::RateEstimator;
 use super::slot::{Llrs, Slot};
-use super::source::{
-    ANY_SWAP, Costs, Link, Motion, Parity, Regime, SURE, SWAP, TWO_SWAPS, UserMotion, least,
-};
+use super::source::{ANY_SWAP, Costs, Link, Motion, Parity, Regime, SWAP, TWO_SWAPS, UserMotion, least};
 use super::trellis::{Stage, cheapest, mismatch, most_llr};
-use crate::ltc::edges::{DATA_EDGES, PREDICTED, differences};
+use crate::ltc::edges::{DATA_EDGES, PREDICTED, SURE, differences};
 use crate::ltc::word::{BITS, LABEL_MASK, USER_MASK};
 use crate::ltc::{Frame, Word};
 
@@ -131,7 +129,12 @@ impl Decoder {
         while self.entries.len() > usize::from(self.anchor.is_some()) {
             let path = self.best_path();
             let mut open = usize::from(self.anchor.is_some())..self.entries.len();
-            let Some((index, word, costs)) = open.find_map(|index| self.verdict(&path, index)) else {
+            // The count goes on through a stray frame, so the word that was due there is the anchor.
+            let stray = self.stray().zip(self.anchor).map(|(due, (_, costs))| (1, due, costs));
+            let is_stray = stray.is_some();
+            let Some((index, word, costs)) =
+                stray.or_else(|| open.find_map(|index| self.verdict(&path, index)))
+            else {
                 return;
             };
             let Entry { slot, link, .. } = &self.entries[index];
@@ -140,7 +143,16 @@ impl Decoder {
             }
             self.entries.drain(..index);
             self.anchor = Some((word, rebased(costs)));
-            self.rates.frame(word, &self.entries[0].slot).into_iter().for_each(&mut *report);
+            let slot = &self.entries[0].slot;
+            let stray = slot.word.label().filter(|_| is_stray);
+            if let Some(frame) = self.rates.frame(word, slot) {
+                report(stray.map_or(frame, |label| Frame {
+                    label,
+                    word: slot.word,
+                    out_of_order: true,
+                    ..frame
+                }));
+            }
             // That frame may have shown the counting.
             for entry in self.entries.iter_mut().skip(1) {
                 entry.link.counting = self.rates.counting(&entry.slot);
@@ -219,11 +231,7 @@ impl Decoder {
         let slot = &self.entries[index].slot;
         let step = path[index].as_ref().filter(|_| slot.is_whole)?;
         let margin = [step.margin, self.framing_margin(path, index), self.edge_margin(path, index)];
-        if margin.into_iter().all(|margin| margin >= SURE) {
-            return Some((index, step.word, step.costs));
-        }
-        let (_, costs) = self.anchor.filter(|_| index == 1 && self.stray_margin() >= SURE)?;
-        Some((index, slot.word, costs))
+        margin.into_iter().all(|margin| margin >= SURE).then_some((index, step.word, step.costs))
     }
 
     /// The margin over damage that leaves a perfect waveform. A splice joins the head of one word
@@ -287,29 +295,24 @@ impl Decoder {
             .fold(f32::INFINITY, |margin, edge| least(margin, before[edge] + llrs[edge] + after[edge]))
     }
 
-    /// The margin for the slot after the anchor being one frame out of order, between two that are
-    /// in order, over its being the frame that was due and damaged.
-    fn stray_margin(&self) -> f32 {
-        let (Some((anchor, _)), Some(entry), Some(next)) =
-            (self.anchor, self.entries.get(1), self.entries.get(2))
-        else {
-            return 0.0;
-        };
-        let Some(due) = entry.link.counted(anchor) else { return 0.0 };
+    /// The word that was due in the slot after the anchor, if that slot is surely one frame out of
+    /// order between two that are in order, and not the due frame damaged.
+    fn stray(&self) -> Option<Word> {
+        let (entry, next) = (self.entries.get(1)?, self.entries.get(2)?);
+        let (slot, due, odd) = (&entry.slot, entry.link.counted(self.anchor?.0)?, self.odd_cost(1));
         let is_between = entry.link.abuts()
             && next.link.abuts()
-            && next.link.counted(due).is_some_and(|then| differences(then, next.slot.word) == 0);
-        let (slot, odd) = (&entry.slot, self.odd_cost(1));
+            && differences(next.link.counted(due)?, next.slot.word) == 0;
         let is_sound = slot.is_clean() && next.slot.weakest >= SURE && slot.start > self.damaged_until;
         let changed = differences(due, slot.word);
         if !is_between || !is_sound || slot.word.label().is_none() || changed & !LABEL_MASK != 0 {
-            return 0.0;
+            return None;
         }
         let damaged = least(
             mismatch(slot, due, odd),
             if changed.count_ones() <= 2 { TWO_SWAPS } else { f32::INFINITY },
         );
-        damaged - mismatch(slot, slot.word, odd) - entry.link.stray(due, slot.word)
+        (damaged - mismatch(slot, slot.word, odd) - entry.link.stray(due, slot.word) >= SURE).then_some(due)
     }
 }
 

@@ -193,7 +193,7 @@ fn measure(
         if reach == 1 {
             let [before, after] = [samples[REACH - 1], samples[REACH]].map(|sample| sample - crossings.mean);
             return f64::from(nearest(edge))
-                + f64::from((before / (before - after)).max(-0.5).min(1.5) - 0.5);
+                + f64::from(least(before / (before - after), 1.5).max(-0.5) - 0.5);
         }
         // A short bit has no settled samples beside its edges, so the mean levels stand in for them.
         let half_step = (mean / 2.0).copysign(samples[REACH] - samples[REACH - 1]);

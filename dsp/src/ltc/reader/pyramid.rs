@@ -5,7 +5,7 @@
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-use crate::vector::eight;
+use crate::vector::{eight, is_usable, usable};
 
 /// Samples that can be read in one piece from any place in an octave.
 pub(super) const WINDOW: usize = 272;
@@ -14,9 +14,6 @@ const LONGEST_BIT: f64 = 28.0;
 /// Octaves that hold code near play speed reach back seven frames or more; the others, three.
 const LONG_MEMORY: usize = 16_384;
 const SHORT_MEMORY: usize = 8_192;
-/// Anything louder is not audio, and anything quieter would breed slow subnormal numbers.
-const LOUDEST: f32 = 1e7;
-const QUIETEST: f32 = 1e-12;
 /// Outputs of one halving step, which reads twice as many inputs and a few more.
 const HALVING_STEP: usize = 128;
 
@@ -182,23 +179,16 @@ impl Pyramid {
 #[inline(always)]
 fn store_usable<S: Simd>(simd: S, input: &[f32], stored: &mut [f32]) {
     let Some(last) = input.len().checked_sub(8) else {
-        let is_usable = |sample: &f32| (QUIETEST..LOUDEST).contains(&sample.abs());
         return stored
             .iter_mut()
             .zip(input)
-            .for_each(|(stored, &sample)| *stored = Some(sample).filter(is_usable).unwrap_or(0.0));
+            .for_each(|(stored, &sample)| *stored = if is_usable(sample) { sample } else { 0.0 });
     };
     for (input, stored) in input.chunks_exact(8).zip(stored.chunks_exact_mut(8)) {
         usable(simd, eight(simd, input, 0)).store_slice(stored);
     }
     // One more vector, over the last, is quicker than a loop for the rest.
     usable(simd, eight(simd, input, last)).store_slice(&mut stored[last..][..8]);
-}
-
-#[inline(always)]
-fn usable<S: Simd>(simd: S, samples: f32x8<S>) -> f32x8<S> {
-    (samples.abs().simd_ge(QUIETEST) & samples.abs().simd_lt(LOUDEST))
-        .select(samples, f32x8::splat(simd, 0.0))
 }
 
 /// The kernel 1 3 3 1 keeps the area and the centre of an edge, so timing survives it.

@@ -89,6 +89,7 @@ impl RateEstimator {
             speed: self.sample_rate / (length * rate.fps()),
             level_db: 20.0 * slot.peak.log10(),
             snr_db: 10.0 * slot.snr.log10(),
+            out_of_order: false,
         });
         self.last
     }

@@ -9,8 +9,6 @@ use crate::ltc::word::{LABEL_MASK, USER_MASK};
 use crate::ltc::{Direction, Word};
 use crate::time::Rate;
 
-/// A frame is reported when every other reading is less likely by this: a million to one.
-pub(super) const SURE: f32 = 14.0;
 /// A jump, or new user bits: once in ten seconds, which is far more often than in any show.
 const EVENT: f32 = 5.5;
 /// The same where the code has broken off, and may have come back as other code.

@@ -5,11 +5,12 @@ use super::pyramid::Pyramid;
 use super::receiver::receive;
 use super::slicer::Crossings;
 use super::slot::{CLEAN, Slot};
-use super::source::{SURE, least};
+use super::source::least;
 use super::strobe::strobe;
 use super::sync_detector::SyncWord;
 use super::timing::Timing;
 use crate::ltc::Direction;
+use crate::ltc::edges::SURE;
 use crate::ltc::word::BITS;
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use biphase_dsp::chase::Fault;
-use biphase_media::survey::{FileStart, Run, Survey};
+use biphase_media::survey::{FileStart, Hold, PooledRun, Run, Survey};
 use serde_json::{Value, json};
 
 pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
@@ -29,8 +29,9 @@ pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
         "samples": survey.samples,
         "channel": survey.channel.map(|index| index + 1),
         "other_channels": survey.other_channels.iter().map(|index| index + 1).collect::<Vec<_>>(),
-        "rate": longest.map(|run| run.rate().to_string()),
-        "start": longest.map(|run| start(run.start())),
+        "rate": survey.basis().map(|basis| basis.rate().to_string()),
+        "start": survey.start().map(start),
+        "pooled": survey.pooled.as_ref().map(pooled),
         "stamp": survey.info.time_reference.map(|samples| json!({
             "time_reference": samples,
             "ahead": survey.stamp().map(|(_, ahead)| ahead),
@@ -39,6 +40,8 @@ pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
         "run_count": survey.runs.count,
         "longest_run": longest.map(run),
         "runs": survey.runs.listed.iter().map(run).collect::<Vec<_>>(),
+        "hold_count": survey.runs.hold_count,
+        "holds": survey.runs.holds.iter().map(hold).collect::<Vec<_>>(),
         "fault_count": survey.faults.count,
         "faults": survey.faults.listed.iter().map(fault).collect::<Vec<_>>(),
         "warnings": survey.warnings,
@@ -54,6 +57,7 @@ fn run(run: &Run) -> Value {
         "direction": run.first.direction.to_string(),
         "frames": run.frames,
         "missing": run.missing,
+        "out_of_order": run.out_of_order,
         "rate": run.rate().to_string(),
         "rate_confirmed": run.is_rate_confirmed(),
         "speed": rounded(run.speed(), 8),
@@ -64,6 +68,25 @@ fn run(run: &Run) -> Value {
         "user_bits_vary": run.user_bits_vary,
         "characters": run.characters(),
         "date": run.date().map(|date| date.to_string()),
+    })
+}
+
+fn hold(hold: &Hold) -> Value {
+    json!({
+        "timecode": hold.first.label.to_string(),
+        "start": rounded(hold.first.start, 3),
+        "end": rounded(hold.last.end, 3),
+        "frames": hold.frames,
+    })
+}
+
+pub fn pooled(run: &PooledRun) -> Value {
+    json!({
+        "start": rounded(run.span()[0], 0),
+        "end": rounded(run.span()[1], 0),
+        "speed": rounded(run.fps() / run.last.rate.fps(), 8),
+        "snr_db": rounded(run.last.snr_db.into(), 1),
+        "log10_odds": rounded(run.odds.into(), 1),
     })
 }
 

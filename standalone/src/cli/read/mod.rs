@@ -17,6 +17,7 @@ use tempfile::SpooledTempFile;
 
 use crate::cli::channel::FileChannel;
 use crate::cli::outcome::{self, Outcome};
+pub use self::json::pooled as pooled_json;
 
 /// Output that waits for its turn moves to a temporary file past this many bytes.
 const HELD_IN_MEMORY: usize = 256 * 1024;
@@ -140,9 +141,7 @@ impl Job {
         self.bar.suspend(|| {
             if self.args.json {
                 writeln!(out, "{}", json::report(path, &survey))?;
-            } else if let Some(survey) =
-                survey.as_ref().ok().filter(|s| !self.args.frames && s.runs.count > 0)
-            {
+            } else if let Some(survey) = survey.as_ref().ok().filter(|s| !self.args.frames && s.has_code()) {
                 summary::write(path, survey, out)?;
                 if index + 1 < self.args.files.len() {
                     writeln!(out)?;
@@ -158,7 +157,8 @@ impl Job {
                 }
             };
             survey.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
-            if survey.runs.count > 0 {
+            // Pooled code gives a time, but no rows.
+            if survey.runs.frames > 0 || survey.has_code() && !self.args.frames {
                 return Ok(Outcome::Done);
             }
             tell(&summary::no_code(&survey));

@@ -4,14 +4,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use biphase_dsp::ltc::Direction;
-use biphase_media::survey::{FileStart, Run, Survey};
+use biphase_dsp::time::Rate;
+use biphase_media::survey::{Basis, FileStart, Hold, Run, Survey};
 
 /// More runs or faults than this would push the rest of the summary off the screen.
 const MAX_ROWS: usize = 20;
 
-/// Prints nothing for a file without code.
+/// The file must have code.
 pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<()> {
-    let Some((longest_number, run)) = &survey.runs.longest else { return Ok(()) };
     let (runs, channels) = (&survey.runs, survey.info.sample_rates.len());
     writeln!(out, "{}", path.display())?;
     let mut line = |name: &str, text: String| writeln!(out, "  {name:<12}{text}");
@@ -24,37 +24,69 @@ pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<(
         channel += &format!(" (code is also on {})", others.join(", "));
     }
     line("Channel", channel)?;
-    line("Rate", rate(run))?;
-    let mut start = time(survey, run, run.start());
-    if runs.count > 1 {
-        start += &format!(", going by run {}, the longest of {}", longest_number + 1, runs.count);
+    if let Some((basis, start)) = survey.basis().zip(survey.start()) {
+        line("Rate", rate(basis))?;
+        let mut start = time(survey, basis.rate(), start);
+        match (basis, runs.longest) {
+            (Basis::Pooled(_), _) => start += ", pooled",
+            (_, Some((number, _))) if runs.count > 1 => {
+                start += &format!(", going by run {}, the longest of {}", number + 1, runs.count);
+            }
+            _ => {}
+        }
+        if matches!(basis, Basis::Read(run) if !run.is_steady()) {
+            start += "; approximate, as the speed varies";
+        }
+        line("File start", start)?;
+        if let Some((stamp, ahead)) = survey.stamp() {
+            let stamp = time(survey, basis.rate(), stamp);
+            line("Stamp", format!("{stamp} in the file's header, {}", difference(survey, ahead)))?;
+        }
+    } else {
+        line("File start", "unknown, as the code stands still".to_owned())?;
     }
-    if !run.is_steady() {
-        start += "; approximate, as the speed varies";
-    }
-    line("File start", start)?;
-    if let Some((stamp, ahead)) = survey.stamp() {
+    if let Some(run) = &survey.pooled {
+        let ([from, to], snr, odds) =
+            (run.span().map(|at| clock(survey, at)), run.last.snr_db, run.odds.floor());
         line(
-            "Stamp",
-            format!("{} in the file's header, {}", time(survey, run, stamp), difference(survey, ahead)),
+            "Pooled",
+            format!("from {from} to {to}, at {snr:.0} dB SNR; the odds that it is right are 10^{odds} to 1"),
         )?;
     }
-    line("Level", format!("{:.1} dBFS, {:.0} dB above the noise", run.level_db(), run.snr_db()))?;
-    line("User bits", user_bits(run))?;
-
-    writeln!(out, "\n  Run  First        Last          Frames          From            To")?;
-    for (number, run) in runs.listed.iter().take(MAX_ROWS).enumerate() {
-        writeln!(out, "{}", row(survey, number as u64, run))?;
+    if let Some(run) = survey.longest() {
+        line("Level", format!("{:.1} dBFS, {:.0} dB above the noise", run.level_db(), run.snr_db()))?;
+        line("User bits", user_bits(run))?;
     }
-    let mut shown = MAX_ROWS as u64;
-    if *longest_number >= shown {
-        writeln!(out, "{}", row(survey, *longest_number, run))?;
-        shown += 1;
-    }
-    if runs.count > shown {
-        writeln!(out, "  and {}; --frames lists every frame", counted(runs.count - shown, "more run"))?;
-    }
+    table(survey, out)?;
     faults(survey, out)
+}
+
+/// The runs and the holds, in order of time.
+fn table(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
+    let runs = &survey.runs;
+    let listed =
+        (0..).zip(&runs.listed).map(|(number, run)| (run.first.start, number, row(survey, number, run)));
+    let held = runs.holds.iter().map(|hold| (hold.first.start, u64::MAX, hold_row(survey, hold)));
+    let mut rows: Vec<_> = listed.take(MAX_ROWS).chain(held.take(MAX_ROWS)).collect();
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    rows.truncate(MAX_ROWS);
+    if let Some((number, run)) = runs.longest.filter(|(number, _)| rows.iter().all(|row| row.1 != *number)) {
+        rows.push((run.first.start, number, row(survey, number, &run)));
+    }
+    if !rows.is_empty() {
+        writeln!(out, "\n  Run  First        Last          Frames          From            To")?;
+    }
+    rows.iter().try_for_each(|row| writeln!(out, "{}", row.2))?;
+    if let more @ 1.. = runs.count + runs.hold_count - rows.len() as u64 {
+        let noun = if runs.hold_count == 0 { counted(more, "more run") } else { format!("{more} more") };
+        writeln!(out, "  and {noun}; --frames lists every frame")?;
+    }
+    Ok(())
+}
+
+fn hold_row(survey: &Survey, hold: &Hold) -> String {
+    let (label, from, to) = (hold.first.label, clock(survey, hold.first.start), clock(survey, hold.last.end));
+    format!("    -  {label}  {label}  {:>7}  {from:>12}  {to:>12}  held", hold.frames)
 }
 
 fn faults(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
@@ -73,6 +105,10 @@ fn faults(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
 }
 
 pub fn no_code(survey: &Survey) -> String {
+    if survey.pooled.is_some() {
+        return "no frame of its code can be read; without --frames, the start is given by pooling"
+            .to_owned();
+    }
     let place = match (survey.channel, survey.info.sample_rates.len()) {
         (_, 1) => String::new(),
         (Some(channel), _) => format!(" on channel {}; without --channel, all are searched", channel + 1),
@@ -81,22 +117,25 @@ pub fn no_code(survey: &Survey) -> String {
     format!("no time code found in {} of audio{place}", clock(survey, survey.samples as f64))
 }
 
-fn rate(run: &Run) -> String {
-    let speed = if run.is_at_play_speed() {
-        format!("{:+.1} ppm against the file's clock", ((run.speed() - 1.0) * 1e7).round() / 10.0 + 0.0)
-    } else {
-        format!("played at {:.3}x", run.speed())
+fn rate(basis: Basis) -> String {
+    let speed = basis.fps() / basis.rate().fps();
+    let speed = match basis {
+        Basis::Read(run) if !run.is_at_play_speed() => format!("played at {speed:.3}x"),
+        _ => format!("{:+.1} ppm against the file's clock", ((speed - 1.0) * 1e7).round() / 10.0 + 0.0),
     };
-    let doubt =
-        if run.is_rate_confirmed() { "" } else { "; a guess, as the code is too short to show its count" };
-    format!("{} ({speed}){doubt}", run.rate())
+    let doubt = match basis {
+        Basis::Read(run) if !run.is_rate_confirmed() => {
+            "; a guess, as the code is too short to show its count"
+        }
+        _ => "",
+    };
+    format!("{} ({speed}){doubt}", basis.rate())
 }
 
 /// A file that begins a hair before a frame is best known by that frame.
-fn time(survey: &Survey, run: &Run, start: FileStart) -> String {
-    let next = start.label.wrapping_add(1, run.rate());
-    let early =
-        next.position(run.rate()).wrapping_sub(start.position, run.rate()).samples(survey.sample_rate);
+fn time(survey: &Survey, rate: Rate, start: FileStart) -> String {
+    let next = start.label.wrapping_add(1, rate);
+    let early = next.position(rate).wrapping_sub(start.position, rate).samples(survey.sample_rate);
     match start.offset {
         0 => start.label.to_string(),
         offset if 80 * early < offset => format!("{next} - {}", counted(early.unsigned_abs(), "sample")),
@@ -129,6 +168,7 @@ fn row(survey: &Survey, number: u64, run: &Run) -> String {
         (!run.is_at_play_speed()).then(|| format!("{:.3}x", run.speed())),
         (run.is_rate_confirmed() && run.rate() != main.rate()).then(|| format!("rate {}", run.rate())),
         (run.missing > 0).then(|| format!("{} unreadable", run.missing)),
+        (run.out_of_order > 0).then(|| format!("{} out of order", run.out_of_order)),
         (user_bits(run) != user_bits(main)).then(|| format!("user bits {}", user_bits(run))),
     ];
     let notes = notes.into_iter().flatten().collect::<Vec<_>>().join(", ");

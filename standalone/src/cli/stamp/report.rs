@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::args::Args;
 use crate::cli::outcome::Outcome;
+use crate::cli::read::pooled_json;
 
 const COLUMNS: [&str; 8] = ["File", "Channel", "Rate", "Start", "Was", "Drift", "Runs", "Result"];
 
@@ -62,6 +63,7 @@ fn json(report: &FileReport, args: &Args, master: Option<&TimeSource>) -> Value 
         "previous": stamped.map(|stamped| stamped.previous.as_ref().map(time_json)),
         "drift_ppm": code.map(ppm),
         "run_count": code.map(|code| code.run_count),
+        "pooled": code.and_then(TimeSource::pooled).map(pooled_json),
         "warnings": warnings.collect::<Vec<_>>(),
         "error": report.result.as_ref().err().map(|error| format!("{error:#}")),
     })

@@ -1,0 +1,224 @@
+//! Finds the time in code that is too deeply buried for any one frame to be read.
+//!
+//! The input is `whitened`. A `fold` for each rate finds the sync word, and a `clock` follows it.
+//! `count` guesses the frame number and the second, and `proof` tests that guess and reads the rest.
+//! docs/reader.md states the model.
+
+mod clock;
+mod count;
+mod fold;
+mod proof;
+mod whitened;
+
+use self::clock::{Clock, Heard};
+use self::count::Count;
+use self::fold::Fold;
+use self::proof::{Proof, Watch, aligned};
+use self::whitened::Whitened;
+use super::word::BITS;
+use crate::time::{Label, Position, Rate};
+
+const RATES: [Rate; 5] = [Rate::Fps23_976, Rate::Fps24, Rate::Fps25, Rate::Fps29_97, Rate::Fps30];
+/// A clock that is half a bit or a bit off has under 0.7 of the sync word's energy. A fold that finds
+/// this much more than the clock does has the better place.
+const BETTER: f32 = 1.25;
+/// A clock has this many frames to show what it can find.
+const YOUNG: u32 = 4;
+/// Frames after which a proof that has not come is begun again.
+const MOST_FRAMES: u32 = 256;
+
+/// A time that many frames give together, though none of them may be readable.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PooledTime {
+    /// The label of one frame. The frames before it and the frames after it each prove it.
+    pub label: Label,
+    /// Where that frame begins, in samples. Sample *n* is at *n*.
+    pub start: f64,
+    /// The length of a frame, in samples.
+    pub length: f64,
+    /// The first and the last sample of the frames that were pooled.
+    pub span: [f64; 2],
+    /// The rate. It is never a rate of frame pairs.
+    pub rate: Rate,
+    /// The odds for the least sure bit of the label, as a power of ten. It is 6 or more.
+    pub odds: f32,
+    /// Signal-to-noise ratio in dB: that of white noise which would disturb the bits as much.
+    pub snr_db: f32,
+}
+
+impl PooledTime {
+    /// Where the code is at `sample`, if it runs on as it did.
+    pub fn position_at(&self, sample: f64) -> Position {
+        let seconds = (sample - self.start) / self.length / self.rate.fps();
+        (self.label.position(self.rate) + Position::from_seconds(seconds)).wrapped(self.rate)
+    }
+}
+
+/// Finds the time in buried LTC on one channel, by pooling many frames.
+///
+/// The code must run forwards, within 300 ppm of a standard rate, with user bits that stand still.
+/// It costs several times as much as a [`Reader`](super::Reader), and is for a channel on which that
+/// reads nothing.
+///
+/// No method but [`new`](Self::new) allocates, locks or panics. Samples that are not finite are
+/// read as silence. The results do not depend on how the samples are cut into blocks.
+///
+/// ```
+/// use biphase_dsp::ltc::{Generator, Pool};
+/// use biphase_dsp::time::Rate;
+///
+/// let mut audio = vec![0.0; 3 * 48_000];
+/// Generator::new(48_000, Rate::Fps25).fill(&mut audio);
+/// let mut pool = Pool::new(48_000);
+/// pool.read(&audio, |_| ());
+/// let position = pool.time().unwrap().position_at(2.5 * 48_000.0);
+/// assert_eq!(position.label(Rate::Fps25).to_string(), "00:00:02:12");
+/// ```
+#[derive(Debug)]
+pub struct Pool {
+    signal: Whitened,
+    folds: Box<[Fold]>,
+    clock: Option<Clock>,
+    /// The rate of the fold that started the clock, with drop frame once that is proved.
+    rate: Rate,
+    count: Box<Count>,
+    proof: Proof,
+    /// The label and the start of the first frame in `proof`.
+    first: (Label, f64),
+    earlier: Option<Earlier>,
+    time: Option<PooledTime>,
+    sample_rate: f64,
+}
+
+/// The last proof, which the next must agree with.
+#[derive(Debug)]
+struct Earlier {
+    start: f64,
+    frames: u32,
+    llr: f32,
+    /// There is none until the guess has every digit right.
+    watch: Option<Watch>,
+}
+
+impl Pool {
+    /// A pool whose first sample is sample 0. It is made for sample rates of 8 to 384 kHz.
+    pub fn new(sample_rate: u32) -> Pool {
+        let signal = Whitened::new(sample_rate);
+        let sample_rate = f64::from(sample_rate) / f64::from(signal.decimation);
+        // A bit needs two samples.
+        let rates = RATES.into_iter().filter(|rate| sample_rate > 2.0 * BITS as f64 * rate.fps());
+        Pool {
+            folds: rates.map(|rate| Fold::new(rate, sample_rate)).collect(),
+            signal,
+            clock: None,
+            rate: Rate::Fps25,
+            count: Box::new(Count::new()),
+            proof: Proof::EMPTY,
+            first: (Label::default(), 0.0),
+            earlier: None,
+            time: None,
+            sample_rate,
+        }
+    }
+
+    /// Reads the next samples, and calls `on_time` each time that the time is proved anew: twice in
+    /// a second or so at best, and every few seconds at worst.
+    pub fn read(&mut self, mut samples: &[f32], mut on_time: impl FnMut(PooledTime)) {
+        while !samples.is_empty() {
+            if self.signal.fill(&mut samples) {
+                self.work(&mut on_time);
+            }
+        }
+    }
+
+    /// The latest time, for as long as the signal goes on bearing it out.
+    pub fn time(&self) -> Option<PooledTime> {
+        self.time
+    }
+
+    fn work(&mut self, on_time: &mut dyn FnMut(PooledTime)) {
+        while let Some(heard) = self.clock.as_mut().and_then(|clock| clock.advance(&self.signal)) {
+            self.observe(&heard).into_iter().for_each(&mut *on_time);
+        }
+        let mut is_new = false;
+        for fold in &mut self.folds {
+            if self.time.is_some() {
+                fold.skip(&self.signal);
+            }
+            while fold.advance(&self.signal) {
+                is_new = true;
+            }
+        }
+        let peaks = self.folds.iter().filter_map(|fold| Some((fold, fold.peak?)));
+        if let Some((fold, peak)) = peaks.filter(|_| is_new).max_by(|a, b| a.1.energy.total_cmp(&b.1.energy))
+            && self
+                .clock
+                .as_ref()
+                .is_none_or(|clock| clock.frames >= YOUNG && peak.energy > BETTER * clock.energy)
+        {
+            (self.clock, self.rate) = (Some(Clock::new(peak.boundary, fold.length)), fold.rate);
+            (*self.count, self.proof, self.earlier) = (Count::new(), Proof::EMPTY, None);
+        }
+    }
+
+    fn observe(&mut self, heard: &Heard) -> Option<PooledTime> {
+        if self.count.observe(heard, self.rate) {
+            self.doubt();
+        }
+        let label = self.count.label;
+        // The minute that the guess turns to is not known until it is proved.
+        if self.earlier.is_none() && label.seconds == 0 && label.frames <= self.rate.dropped() {
+            self.proof = Proof::EMPTY;
+        }
+        let aligned = aligned(heard, label, self.rate);
+        let is_lost = self.earlier.as_mut().is_some_and(|earlier| {
+            let is_changed =
+                earlier.watch.as_mut().is_some_and(|watch| !watch.holds(&aligned.0, heard.amplitude));
+            is_changed || self.proof.frames > 4 * earlier.frames
+        });
+        if is_lost || self.proof.frames > MOST_FRAMES {
+            self.doubt();
+            *self.count = Count::new();
+            self.count.label = label;
+        }
+        if self.proof.frames == 0 {
+            self.first = (label, heard.start);
+        }
+        self.proof.add(&aligned);
+        let time = self.conclude(heard);
+        self.count.label = self.count.label.stepped(true, self.rate);
+        time
+    }
+
+    fn doubt(&mut self) {
+        (self.proof, self.earlier, self.time) = (Proof::EMPTY, None, None);
+    }
+
+    /// Ends the proof if it is complete. If it agrees with the one before, that gives a time.
+    fn conclude(&mut self, heard: &Heard) -> Option<PooledTime> {
+        let proved = self.proof.verdict(self.count.label, self.rate)?;
+        let (length, frames) =
+            (self.clock.as_ref()?.length, std::mem::replace(&mut self.proof, Proof::EMPTY).frames);
+        let agrees = std::mem::replace(&mut self.count.label, proved.label) == proved.label;
+        let watch = agrees.then(|| Watch::new(&proved));
+        let earlier = self.earlier.replace(Earlier { start: self.first.1, frames, llr: proved.llr, watch });
+
+        let count = self.rate.count();
+        let is_pulled_down = count != 25 && self.sample_rate / length < f64::from(count) * (1.0 - 0.0005);
+        self.rate = Rate::find(count, is_pulled_down, proved.label.drop_frame)?;
+        // Our sample n covers n to n + 1, and an input sample is at its middle.
+        let scale = f64::from(self.signal.decimation);
+        let in_input = |time: f64| time * scale - 0.5;
+        self.time = earlier.filter(|_| agrees).map(|earlier| PooledTime {
+            label: self.first.0,
+            start: in_input(self.first.1),
+            length: length * scale,
+            span: [earlier.start, heard.start + length].map(in_input),
+            rate: self.rate,
+            odds: earlier.llr.min(proved.llr) / std::f32::consts::LN_10,
+            snr_db: 10.0 * (heard.amplitude.powi(2) * BITS as f32 / (length * scale) as f32).log10(),
+        });
+        self.time
+    }
+}
