@@ -1,5 +1,7 @@
 //! Measures the reader and the generator. docs/performance.md holds the results.
 
+mod libltc;
+mod pool;
 mod snr;
 mod soak;
 mod speed;
@@ -11,6 +13,11 @@ fn main() -> ExitCode {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["speed"] => speed::run(),
         ["snr"] => snr::run(),
+        ["pool"] => pool::run(),
+        ["libltc"] => libltc::run(3000, 10_000),
+        ["libltc", cases, first] if let (Ok(cases), Ok(first)) = (cases.parse(), first.parse()) => {
+            libltc::run(cases, first)
+        }
         ["soak"] => return soak::run(10.0, 0),
         ["soak", hours, ref first @ ..]
             if let Ok(hours @ 0.1..=1000.0) = hours.parse()
@@ -19,7 +26,9 @@ fn main() -> ExitCode {
             return soak::run(hours, first);
         }
         _ => {
-            eprintln!("Use `cargo xtask measure` with speed, snr, or soak [0.1 to 1000 hours [first take]].");
+            eprintln!(
+                "Use `cargo xtask measure` with speed, snr, pool, libltc [cases first], or soak [0.1 to 1000 hours [first take]]."
+            );
             return ExitCode::from(2);
         }
     }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use biphase_dsp::ltc::{Generator, Reader, Scanner};
+use biphase_dsp::ltc::{Generator, Pool, Reader, Scanner};
 use biphase_dsp::time::{Label, Rate, UserBits};
 use biphase_tests::libltc::{Decoder, Encoder};
 use biphase_tests::signal::{Damage, Random, Take, sound};
@@ -31,6 +31,19 @@ pub fn run() {
         );
         println!("| Read {name} | {} | {:.0} |", compared(times, audio.len()), worst_block(audio) * 1e6);
     }
+
+    let (mut reader, mut pool) = (Reader::new(SAMPLE_RATE), Pool::new(SAMPLE_RATE));
+    let mut both = || {
+        for block in noise.chunks(BLOCK) {
+            reader.read(block, |_| ());
+            pool.read(block, |_| ());
+        }
+    };
+    let time = (0..ROUNDS / 4).map(|_| timed(&mut both)).fold(f64::MAX, f64::min);
+    println!(
+        "Reading and pooling noise: {:.0} times real time",
+        noise.len() as f64 / f64::from(SAMPLE_RATE) / time
+    );
 
     let (mut generator, mut block) = (Generator::new(SAMPLE_RATE, Rate::Fps25), [0.0; BLOCK]);
     let mut encoder = Encoder::new(SAMPLE_RATE, Rate::Fps25, Label::default(), UserBits(0));

@@ -92,6 +92,12 @@ pub fn case(sample_rate: u32, frames: u32, severity: f64, random: &mut Random) -
     Case { take: take.damaged(&damage, random), motion, damage }
 }
 
+/// Case `number` of the comparison with libltc.
+pub fn numbered(number: u64) -> Case {
+    let random = &mut Random(number);
+    case(random.pick(&[44_100, 48_000, 48_000, 96_000]), 100, 1.0, random)
+}
+
 fn any_motion(random: &mut Random) -> Motion {
     let kind = random.bits() % 10;
     let mut any = |low, high| random.between(low, high);

@@ -84,6 +84,11 @@ impl Tally {
         self.wrong_label + self.wrong_user_bits + self.invented
     }
 
+    /// Whether `other` read more, beyond 2% and the first and last frames, which may be held back in doubt.
+    pub fn is_behind(&self, other: &Tally) -> bool {
+        self.right + 2 + self.sent / 50 < other.right
+    }
+
     /// The percentage of frames sent that were read.
     pub fn percent(&self) -> f64 {
         100.0 * self.right as f64 / self.sent.max(1) as f64

@@ -5,7 +5,7 @@ use std::time::Duration;
 use biphase_dsp::aes::{Allocation, PairMode, Patch, Subframe};
 use biphase_dsp::chase::State;
 use biphase_dsp::engine::{self, Command, Layout, Mode, Report, Settings, Source, Timing};
-use biphase_dsp::ltc::{Generator, Reader, Rise, Scanner};
+use biphase_dsp::ltc::{Generator, Pool, Reader, Rise, Scanner};
 use biphase_dsp::mtc::Message;
 use biphase_dsp::time::{Position, Rate};
 use biphase_tests::signal::{CARRIERS, Damage, Random, Take, read, sound};
@@ -67,6 +67,29 @@ fn reading_junk_neither_allocates_nor_panics() {
         }
     }
     assert!(frames > 900, "{frames}");
+}
+
+#[test]
+fn pooling_junk_neither_allocates_nor_panics_and_any_block_size_gives_the_same_times() {
+    for seed in 0..3 {
+        let random = &mut Random(seed);
+        let code =
+            Take::steady(48_000, Rate::Fps25, 150, 1.0, random).damaged(&[Damage::Noise(-6.0)], random).audio;
+        let audio = [&code[..], &medley(random), &code].concat();
+        let times = |sample_rate: u32, block: usize| {
+            let (mut pool, mut times) = (Pool::new(sample_rate), Vec::with_capacity(1000));
+            let work = || audio.chunks(block).for_each(|block| pool.read(block, |time| times.push(time)));
+            assert_eq!(heap_calls(work), 0, "seed {seed} at {sample_rate}");
+            times
+        };
+        SAMPLE_RATES.into_iter().for_each(|sample_rate| drop(times(sample_rate, 1500)));
+        let whole = times(48_000, audio.len());
+        assert!(
+            whole.last().is_some_and(|last| last.start > (audio.len() - code.len()) as f64),
+            "seed {seed}"
+        );
+        assert!([1, 7, 1021].into_iter().all(|block| times(48_000, block) == whole), "seed {seed}");
+    }
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 mod audio_thread;
 mod damage;
+mod differential;
 mod generator;
 mod peer;
+mod pool;
 mod readings;
 mod truth;
 mod waveform;

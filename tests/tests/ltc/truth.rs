@@ -80,11 +80,13 @@ fn a_cut_at_any_bit_makes_no_new_word() {
 /// In each of these takes, damage leaves a word that is sure on its own and was never sent.
 #[test]
 fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
-    let (noise, mixed, clicks, cuts) = (4, 5, 6, 7);
+    let (music, data, clicks, cuts, field, swaps) = (2, 3, 6, 7, 8, 9);
     for (kind, number, what) in [
-        (noise, 11_781, "noise on the first edge of the code"),
-        (mixed, 10_380, "a voice on the first frame"),
-        (mixed, 100_363, "a voice on the first edge of clean code"),
+        (music, 46, "a trill that reads the same in both directions"),
+        (data, 5, "a sync word in other data"),
+        (field, 2_476, "a path that makes a sync word fit one bit late"),
+        (swaps, 3_064, "a swap in the same bit of two frames in a row"),
+        (clicks, 28, "a click that fakes an edge with a perfect step"),
         (clicks, 102_986, "a click on the first edge of clean code"),
         (clicks, 108_843, "a click on the first clean frame, after spoilt ones"),
         (clicks, 7_055, "a click on the high bits of a counter"),
@@ -99,7 +101,7 @@ fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
         (cuts, 104_340, "a cut that makes a copy of the next frame"),
     ] {
         let tally = tempting::take(kind, number).0.tally();
-        assert!(tally.right > 0 && tally.false_frames() == 0, "{what}: {tally:?}");
+        assert!((tally.right > 0 || tally.sent == 0) && tally.false_frames() == 0, "{what}: {tally:?}");
     }
 }
 

@@ -8,14 +8,18 @@ use std::collections::VecDeque;
 
 use super::rate_estimator::RateEstimator;
 use super::slot::{Llrs, Slot};
-use super::source::{ANY_SWAP, Costs, Link, Motion, Parity, Regime, SWAP, TWO_SWAPS, UserMotion, least};
-use super::trellis::{Stage, cheapest, mismatch, most_llr};
+use super::source::{
+    ANY_SWAP, Costs, Link, Motion, Parity, Regime, SWAP, TWO_SWAPS, UserMotion, WARY_SWAP, least,
+};
+use super::trellis::{Habits, Stage, cheapest, mismatch, most_llr};
 use crate::ltc::edges::{DATA_EDGES, PREDICTED, SURE, differences};
 use crate::ltc::word::{BITS, LABEL_MASK, USER_MASK};
 use crate::ltc::{Frame, Word};
 
 /// Slots that are kept. A frame that so many cannot bear out is given up.
 const WINDOW: usize = 8;
+/// Slots after a clean one in which it should be borne out, if nothing is wrong with it.
+const PATIENCE: usize = 2;
 /// For ten seconds after a frame was lost, damage is likelier than a frame out of order.
 const WARY_FRAMES: f64 = 250.0;
 /// Edges that have nothing but user bits and free bits beside them.
@@ -85,9 +89,12 @@ impl Decoder {
         if arrives && !link.is_unbroken {
             self.parity = Parity::UNKNOWN;
         }
+        if self.anchor.is_some() && (!link.abuts() || self.entries.len() > PATIENCE + 1) {
+            self.damaged_until = slot.end + WARY_FRAMES * slot.length();
+        }
         let parity = self.parity;
-        if slot.weakest >= SURE && last.is_none_or(|last| last.word != slot.word) {
-            self.parity.observe(slot.word);
+        if slot.weakest >= SURE {
+            self.parity.observe(slot.word, last.unwrap_or(&slot).word);
         }
         if let Some(costs) = self.plainly_follows(&slot, link, parity) {
             self.anchor = Some((slot.word, costs));
@@ -137,8 +144,15 @@ impl Decoder {
             else {
                 return;
             };
-            let Entry { slot, link, .. } = &self.entries[index];
-            if self.anchor.is_some() && (index > 1 || !link.abuts()) {
+            // A clean frame is worth a short wait, which is often all that it lacks.
+            let first = usize::from(self.anchor.is_some());
+            let is_hopeful =
+                |at: usize| self.entries[at].slot.is_clean() && self.framing_margin(&path, at) >= SURE;
+            if index > first && self.entries.len() - first <= PATIENCE + 1 && is_hopeful(first) {
+                return;
+            }
+            let slot = &self.entries[index].slot;
+            if self.anchor.is_some() && index > 1 {
                 self.damaged_until = slot.end + WARY_FRAMES * slot.length();
             }
             self.entries.drain(..index);
@@ -160,14 +174,18 @@ impl Decoder {
         }
     }
 
-    fn odd_cost(&self, index: usize) -> f32 {
-        self.entries[index].parity.cost_of_odd(self.parity)
+    fn habits(&self, index: usize) -> Habits {
+        let Entry { slot, parity, .. } = &self.entries[index];
+        Habits {
+            odd: parity.cost_of_odd(self.parity),
+            swap: if slot.start < self.damaged_until { WARY_SWAP } else { SWAP },
+        }
     }
 
     /// Each slot's own word, and what the words of the others would be there.
     fn candidates(&self, index: usize) -> Stage {
-        let (slot, odd, mut stage) = (&self.entries[index].slot, self.odd_cost(index), Stage::default());
-        stage.propose(slot, slot.word, odd);
+        let (slot, habits, mut stage) = (&self.entries[index].slot, self.habits(index), Stage::default());
+        stage.propose(slot, slot.word, habits);
         for (other, entry) in self.entries.iter().enumerate().filter(|(other, _)| *other != index) {
             let anchor = self.anchor.filter(|_| other == 0).map(|(word, _)| word);
             let word = anchor.unwrap_or(entry.slot.word);
@@ -176,11 +194,11 @@ impl Decoder {
             let link = Link { frames, ..self.entries[index.max(other)].link };
             let link = if other < index { link } else { link.reversed() };
             let Some(counted) = link.counted(word) else { continue };
-            stage.propose(slot, counted, odd);
+            stage.propose(slot, counted, habits);
             if other.abs_diff(index) == 1 || anchor.is_some() {
                 for word in [word, link.incremented(counted), counted.with_user_bits(slot.word.user_bits().0)]
                 {
-                    stage.propose(slot, word, odd);
+                    stage.propose(slot, word, habits);
                 }
             }
         }
@@ -212,7 +230,7 @@ impl Decoder {
             let (word, llrs) = entry.slot.support(node.word);
             let most = most_llr(&entry.slot);
             // The path may pass over a garbled slot with a word that was not heard there.
-            before = Some(word).filter(|_| node.mismatch < SWAP);
+            before = Some(word).filter(|_| node.mismatch < self.habits(index).swap);
             let is_usual =
                 from.zip(before).is_some_and(|(from, to)| entry.link.transition(from, to).is_usual(regime));
             Some(Step {
@@ -241,7 +259,7 @@ impl Decoder {
         let (entry, Some(step)) = (&self.entries[index], &path[index]) else { return 0.0 };
         let (next, after) = (self.entries.get(index + 1), path.get(index + 1).and_then(Option::as_ref));
         let abuts = [index > 0 && entry.link.abuts(), next.is_some_and(|next| next.link.abuts())];
-        let (odd, is_clean) = (self.odd_cost(index), entry.slot.is_clean());
+        let (odd, is_clean) = (self.habits(index).odd, entry.slot.is_clean());
         let witness = |link: &Step, is_framed: bool| match link.regime {
             _ if !link.is_usual => 0.0,
             Regime(Motion::Skipping, _) if !(is_clean && is_framed) => 0.0,
@@ -299,7 +317,7 @@ impl Decoder {
     /// order between two that are in order, and not the due frame damaged.
     fn stray(&self) -> Option<Word> {
         let (entry, next) = (self.entries.get(1)?, self.entries.get(2)?);
-        let (slot, due, odd) = (&entry.slot, entry.link.counted(self.anchor?.0)?, self.odd_cost(1));
+        let (slot, due, habits) = (&entry.slot, entry.link.counted(self.anchor?.0)?, self.habits(1));
         let is_between = entry.link.abuts()
             && next.link.abuts()
             && differences(next.link.counted(due)?, next.slot.word) == 0;
@@ -309,10 +327,11 @@ impl Decoder {
             return None;
         }
         let damaged = least(
-            mismatch(slot, due, odd),
+            mismatch(slot, due, habits),
             if changed.count_ones() <= 2 { TWO_SWAPS } else { f32::INFINITY },
         );
-        (damaged - mismatch(slot, slot.word, odd) - entry.link.stray(due, slot.word) >= SURE).then_some(due)
+        (damaged - mismatch(slot, slot.word, habits) - entry.link.stray(due, slot.word) >= SURE)
+            .then_some(due)
     }
 }
 
@@ -354,4 +373,106 @@ fn correlation(a: &Llrs, b: &Llrs) -> f32 {
     });
     let dot = |a: &Llrs, b: &Llrs| a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>();
     (dot(&a, &b) / (dot(&a, &a) * dot(&b, &b) + 1e-9).sqrt()).clamp(0.0, 1.0) as f32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ltc::Flags;
+    use crate::ltc::reader::slot::CLEAN;
+    use crate::time::{Label, Rate, UserBits};
+
+    fn word(count: i64, user_bits: u32) -> Word {
+        Word::new(
+            Label::from_frame_count(count, Rate::Fps25),
+            Rate::Fps25,
+            UserBits(user_bits),
+            Flags::default(),
+        )
+    }
+
+    fn slots(words: impl IntoIterator<Item = Word>, llr: f32) -> Vec<Slot> {
+        words.into_iter().enumerate().map(|(number, word)| Slot::of(word, number, llr)).collect()
+    }
+
+    /// Each frame, the slot that it is of, and how many slots later it was reported.
+    fn decode(slots: &[Slot]) -> Vec<(Frame, usize, usize)> {
+        let (mut decoder, mut frames) = (Decoder::new(48_000), Vec::new());
+        for (now, slot) in slots.iter().enumerate() {
+            decoder.push(slot.clone(), now == 0, &mut |frame| {
+                let number = (frame.start / 1920.0).round() as usize;
+                frames.push((frame, number, now - number));
+            });
+        }
+        frames
+    }
+
+    fn spoil(slot: &mut Slot, edge: usize, llr: f32) {
+        let mut llrs = slot.llrs;
+        llrs[edge] = llr * llrs[edge].signum();
+        *slot = Slot::new([slot.start, slot.end], slot.direction, llrs, slot.peak, slot.snr);
+    }
+
+    #[test]
+    fn weak_frames_bear_each_other_out_but_one_alone_is_not_enough() {
+        let run = slots((100..108).map(|count| word(count, 7)), 6.0);
+        assert!(decode(&run[..2]).is_empty());
+        assert!(decode(&run).iter().map(|read| read.0.word).eq(run.iter().map(|slot| slot.word)));
+    }
+
+    #[test]
+    fn neighbours_overturn_an_edge_that_was_barely_heard_and_no_other() {
+        for (llr, is_read) in [(-3.0, true), (-12.0, false)] {
+            let mut run = slots((100..110).map(|count| word(count, 7)), 18.0);
+            spoil(&mut run[5], 49, llr);
+            let read = decode(&run);
+            assert!(read.iter().all(|&(frame, number, _)| frame.word == word(100 + number as i64, 7)));
+            assert_eq!(read.len(), 9 + usize::from(is_read));
+        }
+    }
+
+    #[test]
+    fn noise_that_repeats_is_not_counted_twice() {
+        let mut run = slots((100..108).map(|count| word(count, 7)), 18.0);
+        run.iter_mut().for_each(|slot| spoil(slot, 49, -6.0));
+        assert!(decode(&run).is_empty());
+    }
+
+    #[test]
+    fn a_hold_and_the_run_after_it_lose_no_frame() {
+        for held in [1, 2, 3, 30] {
+            let run =
+                slots([200].repeat(held).into_iter().chain(200..210).map(|count| word(count, 0)), CLEAN);
+            assert_eq!(decode(&run).len(), run.len(), "{held}");
+        }
+    }
+
+    #[test]
+    fn labels_that_skip_in_every_frame_are_read() {
+        let run = slots((0..20).map(|step| word(1000 + 3 * step, 0)), CLEAN);
+        assert_eq!(decode(&run).len(), 20);
+    }
+
+    #[test]
+    fn a_stray_frame_is_marked_and_the_count_goes_on_through_it() {
+        let run = slots((0..30).map(|count| word(if count == 23 { 21 } else { count }, 0)), CLEAN);
+        let read = decode(&run);
+        assert!(read.iter().map(|read| read.0.word).eq(run.iter().map(|slot| slot.word)));
+        assert!(read.iter().all(|&(frame, number, wait)| frame.out_of_order == (number == 23)
+            && wait == usize::from(number == 23)));
+    }
+
+    #[test]
+    fn a_swap_of_polarity_at_any_bit_gives_no_new_word() {
+        for (bit, cleared) in (0..64).flat_map(|bit| [(bit, 0), (bit, !PREDICTED)]) {
+            let sent = |count: i64| word(4000 + count, 0x55).data() & !cleared;
+            let run = slots(
+                (0..40).map(|count| Word::from_data(sent(count) ^ u64::from(count == 30) << bit)),
+                CLEAN,
+            );
+            for (frame, number, _) in decode(&run) {
+                assert_eq!((frame.word.data() ^ sent(number as i64)) & PREDICTED, 0, "bit {bit}");
+            }
+        }
+    }
 }

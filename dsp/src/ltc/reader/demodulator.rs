@@ -267,3 +267,57 @@ fn steady<S: Simd>(simd: S, powers: &[f32], limit: f32) -> f32 {
     }
     mean
 }
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    /// Evenly spread, with a variance of one.
+    fn random(state: &mut u64) -> f32 {
+        *state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        ((*state >> 40) as f32 / (1 << 24) as f32 - 0.5) * 12f32.sqrt()
+    }
+
+    /// The LLRs for the true signs of square code, with `other` added to each cell.
+    fn llrs(seed: &mut u64, other: impl Fn(usize, &mut u64) -> f32) -> Option<Vec<f32>> {
+        let (signs, mut cells): (Signs, _) = (std::array::from_fn(|_| random(seed).signum()), Cells::EMPTY);
+        for at in 0..ROW * ROWS {
+            cells.0[Cells::at(0) + at] =
+                signs[at / ROW] * if at % ROW < ROW / 2 { -1.0 } else { 1.0 } + other(at, seed);
+        }
+        let mut filter = EdgeFilter::SQUARE;
+        let soft = dispatch!(Level::new(), simd => demodulate(simd, &cells, &mut filter))?;
+        Some(soft.llrs.iter().zip(&signs[FIRST_EDGE..]).map(|(llr, sign)| llr * sign).collect())
+    }
+
+    #[test]
+    fn edges_are_wrong_as_often_as_their_llrs_say() {
+        let seed = &mut 1;
+        let all: Vec<f32> =
+            (0..400).filter_map(|_| llrs(seed, |_, seed| 1.2 * random(seed))).flatten().collect();
+        let (wrong, due) = (
+            all.iter().filter(|&&llr| llr < 0.0).count() as f32,
+            all.iter().map(|llr| 1.0 / (1.0 + llr.abs().exp())).sum::<f32>(),
+        );
+        assert!(all.len() > 390 * EDGES && (0.6..1.6).contains(&(wrong / due)), "{wrong}, {due}");
+    }
+
+    #[test]
+    fn a_tone_four_times_as_large_as_the_code_is_whitened_away() {
+        let llrs = llrs(&mut 2, |at, seed| 4.0 * (0.45 * at as f32).sin() + 0.05 * random(seed)).unwrap();
+        assert!(llrs.iter().all(|&llr| llr > 14.0), "{llrs:?}");
+    }
+
+    #[test]
+    fn a_click_makes_its_own_edge_doubtful_and_no_other() {
+        for size in [-8.0, -3.0, 3.0, 8.0] {
+            let click =
+                |at: usize, _: &mut u64| if at / (ROW / 2) == 2 * (FIRST_EDGE + 40) { size } else { 0.0 };
+            for (edge, llr) in llrs(&mut 3, click).unwrap().into_iter().enumerate() {
+                assert!(llr > if edge.abs_diff(40) <= 2 { -4.0 } else { 14.0 }, "{size}: {llr} at {edge}");
+            }
+        }
+    }
+}

@@ -101,7 +101,7 @@ fn parse(
         _ => start,
     };
     let mut edges = [first; BITS + 1];
-    // The sync word is known, so it is checked and not read. That carries it over a late edge.
+
     let (known, sync) = match in_word_order {
         true => (DATA_EDGES..BITS, SYNC),
         false => (0..BITS - DATA_EDGES, SYNC.reverse_bits()),
@@ -109,13 +109,15 @@ fn parse(
     let (mut data, mut time, mut is_closed, mut skews) = (0u64, edges[0], true, [0; BITS]);
     for bit in 0..BITS {
         let (first, second) = (times[next % 512], times[(next + 1) % 512]);
-        let is_one = if known.contains(&bit) {
-            sync >> (bit - known.start) & 1 == 1
-        } else {
-            let is_one = first - time < (period * HALF_OR_WHOLE) >> 5;
+        let mut is_one = first - time < (period * HALF_OR_WHOLE) >> 5;
+        if !known.contains(&bit) {
             data = data >> 1 | u64::from(is_one) << 63;
-            is_one
-        };
+        } else if bit % (BITS - 1) == 0 {
+            // The sync word's outer bit is a one, even from a source that ends each word late.
+            is_one = true;
+        } else if is_one != (sync >> (bit - known.start) & 1 == 1) && first <= crossings.limit {
+            return Ok(None);
+        }
         let mut edge = select_unpredictable(is_one, second, first);
         let error = edge - time - period;
         if error.abs() > (period * ASTRAY) >> 5 {
@@ -284,4 +286,50 @@ fn sum(values: &[f32; BITS]) -> f32 {
         .fold([0.0; 8], |sums: [f32; 8], group| std::array::from_fn(|lane| sums[lane] + group[lane]))
         .iter()
         .sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WORD: Word = Word::from_data(0x5011_2304_9506_7108);
+
+    /// `WORD` from sample 200, with each half bit as long as `length` gives, and where it ends.
+    fn signal(length: impl Fn(usize) -> usize) -> (Pyramid, f64) {
+        let (mut audio, mut level) = (vec![0.0; 200], 1.0);
+        for half in 0..2 * BITS {
+            level *= if half % 2 == 0 || WORD.bits() >> (half / 2) & 1 == 1 { -1.0 } else { 1.0 };
+            audio.extend(std::iter::repeat_n(level, length(half)));
+        }
+        let (mut pyramid, end) = (Pyramid::new(4, 24.0), audio.len() as f64);
+        audio.resize(6000, 0.0);
+        pyramid.push(&audio);
+        (pyramid, end)
+    }
+
+    #[test]
+    fn a_word_that_slows_to_half_speed_is_read_in_both_walks() {
+        let (mut pyramid, end) = signal(|half| 12 + half * 12 / 160);
+        for start in [(200.0, 24.0), (end, -46.0)] {
+            let read = follow(&mut pyramid, &mut Crossings::new(), start, Direction::Forward, SETTINGS[0]);
+            let slot = read.unwrap().unwrap().slot;
+            assert!(
+                slot.word == WORD && (slot.start - 200.0).abs() < 3.0 && (slot.end - end).abs() < 3.0,
+                "{slot:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn an_edge_that_is_out_of_time_is_in_doubt() {
+        let (mut pyramid, _) = signal(|half| match half {
+            59 => 7,
+            60 => 17,
+            _ => 12,
+        });
+        let read =
+            follow(&mut pyramid, &mut Crossings::new(), (200.0, 24.0), Direction::Forward, SETTINGS[0]);
+        let llrs = read.unwrap().unwrap().slot.llrs;
+        assert!(llrs[30].abs() < 5.0 && llrs[10].abs() > 20.0, "{llrs:?}");
+    }
 }

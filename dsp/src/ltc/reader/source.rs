@@ -23,6 +23,8 @@ const ANY_USER_BITS: f32 = 33.0 * LN_2;
 /// A swap of polarity in the middle of a given bit, which turns that bit and leaves no other trace:
 /// a swap an hour (11.5), in one bit of 80 (4.4), in its middle quarter (1.4).
 pub(super) const SWAP: f32 = 17.3;
+/// The same on a line that has just spoilt a frame, and may be swapping every second or two.
+pub(super) const WARY_SWAP: f32 = 9.5;
 /// The same in any of the 16 or so bits whose turning leaves a word that could be sent.
 pub(super) const ANY_SWAP: f32 = SWAP - 4.0 * LN_2;
 
@@ -263,9 +265,18 @@ impl Parity {
     /// Most sources set it.
     pub const UNKNOWN: Parity = Parity(1.0);
 
-    /// Takes a new word that was heard surely.
-    pub fn observe(&mut self, word: Word) {
-        let evidence = if word.has_even_zeros() { LN_2 } else { -ANY_SWAP };
+    /// Takes a word that was heard surely, and the one before it.
+    pub fn observe(&mut self, word: Word, before: Word) {
+        // Words can stay even for long by chance. Only a free bit that changes to keep one so is
+        // evidence, and it stands for the frame in which it did not need to as well.
+        let is_set = (word.data() ^ before.data()) & !PREDICTED != 0;
+        let evidence = if !word.has_even_zeros() {
+            -ANY_SWAP
+        } else if is_set {
+            2.0 * LN_2
+        } else {
+            0.0
+        };
         self.0 = (self.0 + evidence).clamp(-2.0 * ANY_SWAP, SWAP);
     }
 
@@ -273,5 +284,19 @@ impl Parity {
     /// `later` since. The word itself is no evidence.
     pub fn cost_of_odd(self, later: Parity) -> f32 {
         least(self.0, later.0 + ANY_SWAP).max(0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_costs_of_naming_bits_are_those_of_a_probability() {
+        let ways =
+            |changed: u32| (0..changed).map(|at| f64::from(32 - at) / f64::from(at + 1)).product::<f64>();
+        let total: f64 =
+            (0..=32).map(|changed| ways(changed) * f64::from(-bits_named(changed, 32)).exp()).sum();
+        assert!((total - 1.0).abs() < 0.05, "{total}");
     }
 }

@@ -136,3 +136,27 @@ impl TrackingLoop {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The RMS error of the predictions, after the loop has settled.
+    fn error(truth: impl Fn(f64) -> f64, noise: f64) -> f64 {
+        let (mut clock, mut squares) = (TrackingLoop::new(truth(0.0), 24.0), 0.0);
+        for group in 0..600u32 {
+            let place = truth(f64::from(group));
+            squares += if group >= 200 { (clock.centre() - place).powi(2) } else { 0.0 };
+            let scatter =
+                f64::from(group.wrapping_mul(group).wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX) - 0.5;
+            clock.advance(place + noise * 12f64.sqrt() * scatter);
+        }
+        (squares / 400.0).sqrt()
+    }
+
+    #[test]
+    fn it_smooths_noise_and_follows_wow() {
+        assert!(error(|group| 192.0 * group, 1.0) < 0.5);
+        assert!(error(|group| 192.0 * group + 40.0 * (0.1 * group).sin(), 0.0) < 0.2);
+    }
+}

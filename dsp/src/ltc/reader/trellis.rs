@@ -15,8 +15,15 @@ pub(super) fn most_llr(slot: &Slot) -> f32 {
     if slot.is_clean() { 2.0 * SWAP } else { MOST_LLR }
 }
 
-/// What it costs for `slot` to have been heard if `word` was sent, when an odd word costs `odd`.
-pub(super) fn mismatch(slot: &Slot, word: Word, odd: f32) -> f32 {
+/// What an odd word and a swap of polarity cost, by what has been seen of this source and this line.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Habits {
+    pub odd: f32,
+    pub swap: f32,
+}
+
+/// What it costs for `slot` to have been heard if `word` was sent.
+pub(super) fn mismatch(slot: &Slot, word: Word, Habits { odd, swap }: Habits) -> f32 {
     let (most, against) = (most_llr(slot), turned(word) ^ turned(slot.word));
     // From the sync word down. The state is whether the polarity has turned, in bit 0, and whether
     // the free bits have changed the word's parity, in bit 1.
@@ -27,7 +34,7 @@ pub(super) fn mismatch(slot: &Slot, word: Word, odd: f32) -> f32 {
         }
         let llr = least(llr.abs(), most);
         let heard = if against >> edge & 1 == 1 { [llr, 0.0] } else { [0.0, llr] };
-        costs = std::array::from_fn(|state| least(costs[state], costs[state ^ 1] + SWAP) + heard[state & 1]);
+        costs = std::array::from_fn(|state| least(costs[state], costs[state ^ 1] + swap) + heard[state & 1]);
     }
     let [as_given, changed] = if word.has_even_zeros() { [0.0, odd] } else { [odd, 0.0] };
     least(least(costs[0], costs[1]) + as_given, least(costs[2], costs[3]) + changed)
@@ -59,11 +66,11 @@ impl Stage {
         &self.nodes[..self.count]
     }
 
-    pub fn propose(&mut self, slot: &Slot, word: Word, odd: f32) {
+    pub fn propose(&mut self, slot: &Slot, word: Word, habits: Habits) {
         if word.label().is_none() || self.nodes().iter().any(|node| differences(node.word, word) == 0) {
             return;
         }
-        let node = Node { word, mismatch: least(mismatch(slot, word, odd), GARBLED), ..Node::default() };
+        let node = Node { word, mismatch: least(mismatch(slot, word, habits), GARBLED), ..Node::default() };
         if self.count < CANDIDATES {
             (self.nodes[self.count], self.count) = (node, self.count + 1);
         } else if let Some(worst) =
