@@ -31,7 +31,7 @@ impl Mark {
             rate,
             user_bits: view.user_bits.unwrap_or_default().0,
             wall: wall_text(&jiff::Zoned::now()),
-            locked: matches!(view.state, State::Locked | State::Generating | State::Jammed),
+            locked: matches!(view.state, State::Locked | State::Pooled | State::Generating | State::Jammed),
             note: String::new(),
         })
     }

@@ -115,7 +115,7 @@ impl Status {
                 ..view
             },
             (Motion::Locked | Motion::Freewheel, State::NoSignal) => View { state: State::Freewheel, ..view },
-            (Motion::Locked | Motion::Freewheel, State::Locked | State::Freewheel) => view,
+            (Motion::Locked | Motion::Freewheel, State::Locked | State::Pooled | State::Freewheel) => view,
             // Code that has just begun to run has not yet reached the output.
             (Motion::Parked, State::NoSignal | State::Locked)
                 if incoming.speed == 0.0 && mode != Mode::Jam =>

@@ -18,6 +18,8 @@ pub enum State {
     Locking,
     /// Code is being read.
     Locked,
+    /// Code is too buried to be read, and the time comes from many frames together.
+    Pooled,
     /// Code has stopped, and the clock runs on.
     Freewheel,
     /// Code is going out.
@@ -37,6 +39,7 @@ impl State {
             State::NoSignal => "NO SIGNAL",
             State::Locking => "LOCKING",
             State::Locked => "LOCKED",
+            State::Pooled => "POOLED",
             State::Freewheel => "FREEWHEEL",
             State::Generating => "GENERATING",
             State::Jammed => "JAMMED",
@@ -51,6 +54,7 @@ impl State {
             State::NoSignal | State::Stopped => "no-signal",
             State::Locking => "locking",
             State::Locked => "locked",
+            State::Pooled => "pooled",
             State::Freewheel => "freewheel",
             State::Generating | State::Jammed => "generating",
             State::NoOutput => "no-output",
@@ -91,6 +95,7 @@ impl View {
         let state = match reading.state {
             chase::State::NoSignal => State::NoSignal,
             chase::State::Locking => State::Locking,
+            chase::State::Locked if reading.pooled => State::Pooled,
             chase::State::Locked => State::Locked,
             chase::State::Freewheel => State::Freewheel,
         };

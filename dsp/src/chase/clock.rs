@@ -51,8 +51,10 @@ pub struct Reading {
     /// How much faster than its rate the source runs, by the input's sample clock, in parts per
     /// million. `None` until it has run steadily for a second, near play speed.
     pub drift_ppm: Option<f64>,
-    /// The last frame really read.
+    /// The last frame really read. There is none while the time is pooled.
     pub frame: Option<Frame>,
+    /// Whether the time comes from [pooling](crate::ltc::Pool) code that is too buried to be read.
+    pub pooled: bool,
 }
 
 /// Follows frames from a reader, and gives the position at any sample.
@@ -78,6 +80,8 @@ pub struct Clock {
     misfits: u32,
     repeats: u32,
     runs: u32,
+    /// Whether the last frame was counted by a pool.
+    is_pooled: bool,
 }
 
 impl Clock {
@@ -101,6 +105,7 @@ impl Clock {
             misfits: 0,
             repeats: 0,
             runs: 0,
+            is_pooled: false,
         }
     }
 
@@ -133,14 +138,30 @@ impl Clock {
         self.precision.tolerance = self.precision.tolerance.max(1.5 / sample_rate);
     }
 
-    /// Takes the next frame.
+    /// Takes the next frame that a pool has counted.
+    pub(crate) fn observe_pooled(&mut self, frame: &Frame) {
+        self.observe(frame);
+        self.is_pooled = true;
+    }
+
+    /// Takes the next frame. One that is out of order says nothing of the time, and is passed over.
     pub fn observe(&mut self, frame: &Frame) {
+        if frame.out_of_order {
+            return;
+        }
+        self.is_pooled = false;
         let previous = self.last.replace(*frame);
         self.is_told = false;
         let is_repeat =
             previous.is_some_and(|last| last.label == frame.label && frame.start < self.overdue(&last));
         self.repeats = if is_repeat { self.repeats.saturating_add(1) } else { 0 };
-        if self.is_paused() || self.trajectory().is_some_and(|it| frame.end / self.sample_rate > it.until) {
+        // The lock would run on the old way, past where the code turned.
+        let has_turned =
+            previous.is_some_and(|last| last.direction != frame.direction && is_near(frame, &last));
+        if has_turned
+            || self.is_paused()
+            || self.trajectory().is_some_and(|it| frame.end / self.sample_rate > it.until)
+        {
             self.lock = None;
         }
         let fits = self.lock.as_ref().is_some_and(|lock| lock.fits(frame));
@@ -264,7 +285,8 @@ impl Clock {
                 position: Some(position.wrapped(rate)),
                 speed: trajectory.speed,
                 drift_ppm: drift.map(|(trajectory, _)| (trajectory.speed - 1.0) * 1e6),
-                frame: Some(lock.frame),
+                frame: Some(lock.frame).filter(|_| !self.is_pooled),
+                pooled: self.is_pooled,
             };
         }
 
@@ -282,7 +304,7 @@ impl Clock {
             label: Some(label),
             rate: Some(rate),
             position,
-            frame: Some(frame),
+            frame: Some(frame).filter(|_| !self.is_pooled),
             ..Reading::default()
         }
     }

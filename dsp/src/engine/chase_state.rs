@@ -100,6 +100,12 @@ impl ChaseState {
         self.analyser.observe(frame, |fault| _ = self.reports.push(dated(fault, now, self.sample_rate)));
     }
 
+    /// Takes a frame that was counted and not read. Only the clock may know of it.
+    pub fn observe_pooled(&mut self, frame: &Frame) {
+        self.clock.observe_pooled(frame);
+        self.jam.observe(&self.clock);
+    }
+
     /// Takes a message that arrived at `time`, when the stream is at sample `count`. Returns whether it is news.
     pub fn receive(&mut self, message: Message, time: f64, count: u64) -> bool {
         if self.settings.source != Source::Mtc {

@@ -7,7 +7,7 @@ use super::ring::Inbox;
 use super::scope::Scope;
 use super::{Command, InputStatus, Jammed, Layout, METERED_CHANNELS, Report, Settings, Source, Tap, tap};
 use crate::chase::{Fault, FaultKind, Trajectory};
-use crate::ltc::{Frame, Scanner};
+use crate::ltc::{Fallback, Frame, Scanner};
 use crate::mtc::Message;
 
 /// Frames that can wait while it is in doubt whether the audio before them was lost.
@@ -21,6 +21,7 @@ const CODE_SECONDS: f64 = 0.5;
 pub struct Listener {
     sample_rate: f64,
     scanner: Scanner,
+    fallback: Box<Fallback>,
     chase: ChaseState,
     scope: Scope,
     intake: Intake,
@@ -48,6 +49,7 @@ impl Listener {
         let mut listener = Listener {
             sample_rate: f64::from(layout.input_rate.max(1)),
             scanner: Scanner::new(layout.input_rate, layout.inputs),
+            fallback: Box::new(Fallback::new(layout.input_rate)),
             chase,
             scope: Scope::new(layout.input_rate),
             intake,
@@ -74,6 +76,7 @@ impl Listener {
         (self.scanner, self.scope) =
             (Scanner::new(layout.input_rate, layout.inputs), Scope::new(layout.input_rate));
         self.scanner.select(self.chase.settings().input);
+        *self.fallback = Fallback::new(layout.input_rate);
         (self.sample_rate, self.inputs) = (f64::from(layout.input_rate.max(1)), layout.inputs);
         (self.elapsed, self.settled, self.next_report) = (0, 0, 0);
         self.waiting.clear();
@@ -149,17 +152,26 @@ impl Listener {
         }
 
         let (in_doubt, chase) = (self.chase.timebase.is_in_doubt(), &mut self.chase);
-        self.scanner.read(channels, length, |frame, known_at, channel| {
-            if chase.settings().source != Source::Ltc {
-                // The readers keep running, so that they count the same samples as everything else.
-            } else if in_doubt {
-                self.waiting.extend((self.waiting.len() < WAITING_FRAMES).then_some(frame));
-            } else {
-                let lost = chase.timebase.lost;
-                chase.observe(&delayed(frame, lost), known_at as f64 + lost);
-                chase.tell_sender(if at.is_some() { 0 } else { known_at }, self.settled, Some(channel));
-            }
-        });
+        self.scanner.read_or_pool(
+            channels,
+            length,
+            Some(&mut self.fallback),
+            |frame, known_at, channel, is_pooled| {
+                if chase.settings().source != Source::Ltc {
+                    // The readers keep running, so that they count the same samples as everything else.
+                } else if in_doubt {
+                    self.waiting.extend((!is_pooled && self.waiting.len() < WAITING_FRAMES).then_some(frame));
+                } else {
+                    let lost = chase.timebase.lost;
+                    if is_pooled {
+                        chase.observe_pooled(&delayed(frame, lost));
+                    } else {
+                        chase.observe(&delayed(frame, lost), known_at as f64 + lost);
+                    }
+                    chase.tell_sender(if at.is_some() { 0 } else { known_at }, self.settled, Some(channel));
+                }
+            },
+        );
         self.elapsed += length as u64;
         if !in_doubt {
             self.settled = self.elapsed;

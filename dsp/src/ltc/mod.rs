@@ -1,6 +1,7 @@
 //! Linear time code: the word, its generator and its reader.
 
 mod edges;
+mod fallback;
 mod frame;
 mod generator;
 mod pool;
@@ -9,6 +10,7 @@ mod reader;
 mod scanner;
 mod word;
 
+pub(crate) use fallback::Fallback;
 pub use frame::{Direction, Frame};
 pub use generator::{Generator, Rise};
 pub use pool::{Pool, PooledTime};

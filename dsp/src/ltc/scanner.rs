@@ -1,4 +1,4 @@
-use super::{Frame, Reader};
+use super::{Fallback, Frame, Reader};
 
 /// A channel that has given no frame for this long gives way to one that has code.
 const PATIENCE_SECONDS: f64 = 0.2;
@@ -12,8 +12,8 @@ const LOUDER_DB: f32 = 10.0;
 pub struct Scanner {
     readers: Vec<Reader>,
     latest: Vec<Option<Frame>>,
-    /// Frames of this block, with the sample at which each was reported and its channel.
-    found: Vec<(u64, usize, Frame)>,
+    /// Frames of this block, with the sample at which each was reported, its channel, and whether it was pooled.
+    found: Vec<(u64, usize, Frame, bool)>,
     fixed: Option<usize>,
     chosen: Option<usize>,
     passed_until: f64,
@@ -30,7 +30,7 @@ impl Scanner {
         Scanner {
             readers: (0..channels).map(|_| Reader::new(sample_rate)).collect(),
             latest: vec![None; channels],
-            found: Vec::with_capacity(channels * FRAMES_PER_PIECE),
+            found: Vec::with_capacity((channels + 1) * FRAMES_PER_PIECE),
             fixed: None,
             chosen: None,
             passed_until: f64::MIN,
@@ -63,23 +63,52 @@ impl Scanner {
         length: usize,
         mut on_frame: impl FnMut(Frame, u64, usize),
     ) {
+        self.read_or_pool(channels, length, None, |frame, known_at, channel, _| {
+            on_frame(frame, known_at, channel)
+        });
+    }
+
+    /// The same, and where the selected channel has too few frames, those that `fallback` counts in their
+    /// place. The last argument of `on_frame` says that a frame is one of those.
+    pub(crate) fn read_or_pool<C: AsRef<[f32]>>(
+        &mut self,
+        channels: &[C],
+        length: usize,
+        mut fallback: Option<&mut Fallback>,
+        mut on_frame: impl FnMut(Frame, u64, usize, bool),
+    ) {
         for from in (0..length).step_by(PIECE) {
             let to = length.min(from + PIECE);
-            for (channel, reader) in self.readers.iter_mut().enumerate() {
+            let samples = |channel: usize| {
                 let samples = channels.get(channel).and_then(|samples| samples.as_ref().get(from..to));
-                reader.read_timed(samples.unwrap_or(&[0.0; PIECE][..to - from]), &mut |frame, known_at| {
-                    if self.found.len() < self.found.capacity() {
-                        self.found.push((known_at, channel, frame));
-                    }
+                samples.unwrap_or(&[0.0; PIECE][..to - from])
+            };
+            let mut keep =
+                |found| self.found.extend((self.found.len() < self.found.capacity()).then_some(found));
+            for (channel, reader) in self.readers.iter_mut().enumerate() {
+                reader.read_timed(samples(channel), &mut |frame, known_at| {
+                    keep((known_at, channel, frame, false))
+                });
+            }
+            if let Some(fallback) = &mut fallback {
+                let channel = self.fixed.unwrap_or(0);
+                fallback.pool(self.fixed, samples(channel), &mut |frame, known_at| {
+                    keep((known_at, channel, frame, true))
                 });
             }
             // In order of time, so that the choice does not depend on where the blocks are cut.
-            self.found
-                .sort_unstable_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(a.2.start.total_cmp(&b.2.start)));
+            self.found.sort_unstable_by(|a, b| {
+                (a.0, a.1, a.3).cmp(&(b.0, b.1, b.3)).then(a.2.start.total_cmp(&b.2.start))
+            });
             for index in 0..self.found.len() {
-                let (known_at, channel, frame) = self.found[index];
-                if self.takes(channel, &frame) {
-                    on_frame(frame, known_at, channel);
+                let (known_at, channel, frame, is_pooled) = self.found[index];
+                let takes = match &mut fallback {
+                    Some(fallback) if is_pooled => fallback.takes_pooled(&frame),
+                    Some(fallback) => self.takes(channel, &frame) && fallback.takes_read(&frame, known_at),
+                    None => self.takes(channel, &frame),
+                };
+                if takes {
+                    on_frame(frame, known_at, channel, is_pooled);
                 }
             }
             self.found.clear();

@@ -103,3 +103,20 @@ fn a_drop_flag_at_odds_with_the_count_is_no_jump() {
         assert_eq!(faults_of(&frames, 0), [expected]);
     }
 }
+
+#[test]
+fn one_frame_out_of_order_is_that_and_no_dropout() {
+    let mut audio = play(&mut source("01:00:00:00", Rate::Fps25, 1.0), 2.0);
+    audio.copy_within(21 * 1920..22 * 1920, 23 * 1920);
+    assert_eq!(faults(&[audio]), ["01:00:00:21 frame out of order, after 01:00:00:22"]);
+}
+
+#[test]
+fn a_turn_in_a_scrub_is_only_a_change_of_direction() {
+    let (mut generator, mut pieces) = (source("01:00:00:00", Rate::Fps25, 1.0), Vec::new());
+    for step in 0..2000 {
+        generator.set_speed(1.0 - f64::from(step) / 1000.0);
+        pieces.push(play(&mut generator, 0.00205));
+    }
+    assert_eq!(faults(&pieces), ["01:00:00:24 direction changed to reverse"]);
+}

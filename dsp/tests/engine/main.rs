@@ -6,6 +6,7 @@ mod faults;
 mod host;
 mod jam;
 mod midi;
+mod pooled;
 mod regenerate;
 mod reopening;
 mod routing;

@@ -1,5 +1,6 @@
 //! `biphase read`, `write` and `stamp`, run as a user runs them.
 
+mod buried;
 mod formats;
 mod read;
 mod recordings;

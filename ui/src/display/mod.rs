@@ -106,6 +106,7 @@ fn look(state: State, demo: bool) -> (Ink, Ink) {
         }
         _ if demo => (Ink::Outline(VIOLET), Ink::Solid(HELD)),
         State::Locked => (Ink::Solid(GREEN), Ink::Solid(GREEN)),
+        State::Pooled => (Ink::Outline(GREEN), Ink::Outline(GREEN)),
         State::Generating | State::Jammed => (Ink::Solid(BLUE), Ink::Solid(BLUE)),
         State::Freewheel => (Ink::Outline(AMBER), Ink::Outline(AMBER)),
         State::Locking => (Ink::Outline(TEXT), Ink::Outline(HELD)),

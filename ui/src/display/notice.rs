@@ -24,6 +24,9 @@ impl PanelPass<'_> {
         let (text, colour) = match (view.state, caution) {
             _ if self.is_demo() => ("This is Biphase's own generator. No real code is read or sent.", VIOLET),
             (State::Freewheel, _) => ("The code has stopped. This time is an estimate.", AMBER),
+            (State::Pooled, _) => {
+                ("The code is buried in other sound. This time is pooled from many frames.", AMBER)
+            }
             (State::NoSignal, _) if status.audio.warnings.is_empty() => {
                 return Some((status.advice()?, CAPTION));
             }

@@ -32,10 +32,10 @@ pub(super) struct Clock {
     pub length: f64,
     /// The covariance of those two, in bits: place, cross term and length.
     covariance: [f64; 3],
-    /// Running means: of the sync word's energy, of an edge's, of how fast the first falls away
+    /// Running means: of the sync word's energy, of the noise in an edge, of how fast the first falls away
     /// from its peak, and of the squared timing error.
     pub energy: f32,
-    edge_energy: f32,
+    noise: f32,
     sharpness: f32,
     scatter: f32,
     pub frames: u32,
@@ -50,7 +50,7 @@ impl Clock {
             length,
             covariance,
             energy: 0.0,
-            edge_energy: 0.0,
+            noise: 0.0,
             sharpness: 0.0,
             scatter: 0.0,
             frames: 0,
@@ -73,7 +73,13 @@ impl Clock {
         let share = 1.0 / (self.frames as f32).min(MEMORY);
         let blend = |mean: &mut f32, now: f32| *mean += (now + 1e-12 - *mean) * share;
         blend(&mut self.energy, prompt * prompt);
-        blend(&mut self.edge_energy, edges.iter().map(|edge| edge * edge).sum::<f32>() / edges.len() as f32);
+        // The edges among the twelve ones are all alike, but for the noise.
+        let alike = &edges[DATA_EDGES + 3..][..11];
+        let mean = alike.iter().sum::<f32>() / alike.len() as f32;
+        blend(
+            &mut self.noise,
+            alike.iter().map(|edge| (edge - mean).powi(2)).sum::<f32>() / (alike.len() - 1) as f32,
+        );
         blend(&mut self.sharpness, prompt * (2.0 * prompt - early - late));
         // A square wave loses a quarter of its correlation at each gate, and a dull one less.
         let error = (GATE as f32 * prompt * (late - early) / self.sharpness.max(0.15 * self.energy))
@@ -81,11 +87,10 @@ impl Clock {
         blend(&mut self.scatter, error * error);
         self.steer(f64::from(error), bit);
 
-        // The sync word's energy is n² of signal and n of noise, and an edge's is one of each.
+        // The sync word's energy is n² of signal and n of noise.
         let count = SYNC_EDGES as f32;
-        let power = ((self.energy / count - self.edge_energy) / (count - 1.0))
-            .clamp(0.01 * self.edge_energy, 0.98 * self.edge_energy);
-        let noise = self.edge_energy - power;
+        let power = ((self.energy / count - self.noise) / count).max(0.01 * self.noise);
+        let noise = self.noise.max(0.02 * power);
         let sign = (prompt * power.sqrt() / noise).tanh();
         let signs = [std::mem::replace(&mut self.last_sign, sign) * SYNC_SIGNS[SYNC_EDGES - 1], sign];
         let scale = 1.0 / noise.sqrt();

@@ -15,8 +15,9 @@ use self::count::Count;
 use self::fold::Fold;
 use self::proof::{Proof, Watch, aligned};
 use self::whitened::Whitened;
-use super::word::BITS;
-use crate::time::{Label, Position, Rate};
+use super::frame::{Direction, Frame};
+use super::word::{BITS, Flags, Word};
+use crate::time::{Label, Position, Rate, UserBits};
 
 const RATES: [Rate; 5] = [Rate::Fps23_976, Rate::Fps24, Rate::Fps25, Rate::Fps29_97, Rate::Fps30];
 /// A clock that is half a bit or a bit off has under 0.7 of the sync word's energy. A fold that finds
@@ -89,6 +90,9 @@ pub struct Pool {
     earlier: Option<Earlier>,
     time: Option<PooledTime>,
     sample_rate: f64,
+    /// Input samples so far, and how many of them were skipped.
+    elapsed: u64,
+    skipped: u64,
 }
 
 /// The last proof, which the next must agree with.
@@ -119,17 +123,78 @@ impl Pool {
             earlier: None,
             time: None,
             sample_rate,
+            elapsed: 0,
+            skipped: 0,
         }
     }
 
     /// Reads the next samples, and calls `on_time` each time that the time is proved anew: twice in
     /// a second or so at best, and every few seconds at worst.
-    pub fn read(&mut self, mut samples: &[f32], mut on_time: impl FnMut(PooledTime)) {
+    pub fn read(&mut self, samples: &[f32], mut on_time: impl FnMut(PooledTime)) {
+        self.feed(samples, &mut on_time, &mut |_, _| ());
+    }
+
+    /// While there is a time, gives each frame as it is counted, and the count of samples by then.
+    /// Such a frame was not read, so it has no user bits and no level, and must not be shown as one.
+    pub(super) fn count_frames(&mut self, samples: &[f32], on_frame: &mut dyn FnMut(Frame, u64)) {
+        self.feed(samples, &mut |_| (), on_frame);
+    }
+
+    /// Lets `samples` samples go by unheard.
+    pub(super) fn skip(&mut self, samples: usize) {
+        self.elapsed += samples as u64;
+        self.skipped += samples as u64;
+    }
+
+    /// Starts again, as for another signal.
+    pub(super) fn forget(&mut self) {
+        self.doubt();
+        self.clock = None;
+        self.folds.iter_mut().for_each(|fold| fold.skip(&self.signal));
+    }
+
+    fn feed(
+        &mut self,
+        mut samples: &[f32],
+        on_time: &mut dyn FnMut(PooledTime),
+        on_frame: &mut dyn FnMut(Frame, u64),
+    ) {
         while !samples.is_empty() {
-            if self.signal.fill(&mut samples) {
-                self.work(&mut on_time);
+            let before = samples.len();
+            let is_complete = self.signal.fill(&mut samples);
+            self.elapsed += (before - samples.len()) as u64;
+            if is_complete {
+                while let Some(heard) = self.clock.as_mut().and_then(|clock| clock.advance(&self.signal)) {
+                    self.observe(&heard).into_iter().for_each(&mut *on_time);
+                    self.counted(&heard).into_iter().for_each(|frame| on_frame(frame, self.elapsed));
+                    self.count.label = self.count.label.stepped(true, self.rate);
+                }
+                self.search();
             }
         }
+    }
+
+    /// Our sample n covers n to n + 1, and an input sample is at its middle.
+    fn in_input(&self, time: f64) -> f64 {
+        time * f64::from(self.signal.decimation) - 0.5 + self.skipped as f64
+    }
+
+    fn counted(&self, heard: &Heard) -> Option<Frame> {
+        let (PooledTime { length, rate, snr_db, .. }, label, start) =
+            (self.time?, self.count.label, self.in_input(heard.start));
+        Some(Frame {
+            label,
+            word: Word::new(label, rate, UserBits::default(), Flags::default()),
+            start,
+            end: start + length,
+            direction: Direction::Forward,
+            rate,
+            rate_confirmed: true,
+            speed: self.sample_rate * f64::from(self.signal.decimation) / (length * rate.fps()),
+            level_db: f32::NEG_INFINITY,
+            snr_db,
+            out_of_order: false,
+        })
     }
 
     /// The latest time, for as long as the signal goes on bearing it out.
@@ -137,10 +202,8 @@ impl Pool {
         self.time
     }
 
-    fn work(&mut self, on_time: &mut dyn FnMut(PooledTime)) {
-        while let Some(heard) = self.clock.as_mut().and_then(|clock| clock.advance(&self.signal)) {
-            self.observe(&heard).into_iter().for_each(&mut *on_time);
-        }
+    /// Folds what has arrived, and moves the clock to the best peak if that beats it.
+    fn search(&mut self) {
         let mut is_new = false;
         for fold in &mut self.folds {
             if self.time.is_some() {
@@ -173,8 +236,7 @@ impl Pool {
         }
         let aligned = aligned(heard, label, self.rate);
         let is_lost = self.earlier.as_mut().is_some_and(|earlier| {
-            let is_changed =
-                earlier.watch.as_mut().is_some_and(|watch| !watch.holds(&aligned.0, heard.amplitude));
+            let is_changed = earlier.watch.as_mut().is_some_and(|watch| !watch.holds(&aligned.0));
             is_changed || self.proof.frames > 4 * earlier.frames
         });
         if is_lost || self.proof.frames > MOST_FRAMES {
@@ -186,9 +248,7 @@ impl Pool {
             self.first = (label, heard.start);
         }
         self.proof.add(&aligned);
-        let time = self.conclude(heard);
-        self.count.label = self.count.label.stepped(true, self.rate);
-        time
+        self.conclude(heard)
     }
 
     fn doubt(&mut self) {
@@ -207,9 +267,8 @@ impl Pool {
         let count = self.rate.count();
         let is_pulled_down = count != 25 && self.sample_rate / length < f64::from(count) * (1.0 - 0.0005);
         self.rate = Rate::find(count, is_pulled_down, proved.label.drop_frame)?;
-        // Our sample n covers n to n + 1, and an input sample is at its middle.
         let scale = f64::from(self.signal.decimation);
-        let in_input = |time: f64| time * scale - 0.5;
+        let in_input = |time: f64| self.in_input(time);
         self.time = earlier.filter(|_| agrees).map(|earlier| PooledTime {
             label: self.first.0,
             start: in_input(self.first.1),
@@ -217,7 +276,7 @@ impl Pool {
             span: [earlier.start, heard.start + length].map(in_input),
             rate: self.rate,
             odds: earlier.llr.min(proved.llr) / std::f32::consts::LN_10,
-            snr_db: 10.0 * (heard.amplitude.powi(2) * BITS as f32 / (length * scale) as f32).log10(),
+            snr_db: 10.0 * (proved.snr * BITS as f32 / (length * scale) as f32).log10(),
         });
         self.time
     }

@@ -50,23 +50,28 @@ pub(super) struct Proved {
     pub label: Label,
     /// The least LLR among the edges of the label.
     pub llr: f32,
-    /// A one for each edge whose mean is negative.
-    pub turned: u64,
+    /// The signal-to-noise ratio of one edge in one frame.
+    pub snr: f32,
+    /// The mean of each edge, and its variance from frame to frame.
+    means: Edges,
+    noise: f32,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Proof {
     pub frames: u32,
     sums: Edges,
+    squares: f32,
     /// For each bit, the sum of 1 where the guess has a one and -1 where it has a zero.
     ones: [f32; BITS],
 }
 
 impl Proof {
-    pub const EMPTY: Proof = Proof { frames: 0, sums: [0.0; BITS + 1], ones: [0.0; BITS] };
+    pub const EMPTY: Proof = Proof { frames: 0, sums: [0.0; BITS + 1], squares: 0.0, ones: [0.0; BITS] };
 
     pub fn add(&mut self, (edges, signs): &(Edges, Edges)) {
         self.frames += 1;
+        self.squares += edges.iter().map(|edge| edge * edge).sum::<f32>();
         self.sums.iter_mut().zip(edges).for_each(|(sum, edge)| *sum += edge);
         self.ones.iter_mut().zip(signs.windows(2)).for_each(|(ones, pair)| *ones += pair[0] * pair[1]);
     }
@@ -98,8 +103,12 @@ impl Proof {
         };
         let spread =
             rows().map(|edge| error(edge).powi(2)).sum::<f32>() / (rows().count() - fit.len()) as f32;
-        // The spread is never taken to be less than that of the noise alone, which is 1 in a frame.
-        let (amplitude, variance) = (fit[0], spread.max(0.7 / frames));
+        let (amplitude, means) = (fit[0], self.sums.map(|sum| sum / frames));
+        let explained = frames * means.iter().map(|mean| mean * mean).sum::<f32>();
+        let noise = ((self.squares - explained) / ((frames - 1.0) * means.len() as f32))
+            .max(1e-3 * amplitude.powi(2));
+        // Eighty edges may happen to spread less than the noise would have them.
+        let variance = spread.max(noise / frames);
         let llr = |edge: usize| {
             // An edge that is far too weak fits neither sign: the guess is right only part of the time.
             let beyond = (error(edge).min(0.0).powi(2) - 9.0 * variance).max(0.0);
@@ -110,7 +119,13 @@ impl Proof {
         let word =
             Word::from_data(Word::default().with_digits(label).data() ^ changed & (LABEL_MASK | DROP_FRAME));
         let label = word.label().filter(|label| !label.drop_frame || rate.count() == 30)?;
-        (amplitude > 0.0 && llr >= SURE).then_some(Proved { label, llr, turned })
+        (amplitude > 0.0 && llr >= SURE).then_some(Proved {
+            label,
+            llr,
+            snr: amplitude.powi(2) / noise,
+            means,
+            noise,
+        })
     }
 }
 
@@ -136,21 +151,21 @@ fn least_squares(rows: impl Iterator<Item = ([f32; 3], f32)>) -> [f32; 3] {
 /// Page's CUSUM test on each edge of the label, which notices within frames that the code has changed.
 #[derive(Clone, Debug)]
 pub(super) struct Watch {
-    turned: u64,
+    means: Edges,
+    noise: f32,
     against: [f32; DATA_EDGES],
 }
 
 impl Watch {
     pub fn new(proved: &Proved) -> Watch {
-        Watch { turned: proved.turned, against: [0.0; DATA_EDGES] }
+        Watch { means: proved.means, noise: proved.noise, against: [0.0; DATA_EDGES] }
     }
 
     /// Takes a frame's aligned edges, and says whether the code is still as it was proved.
-    pub fn holds(&mut self, edges: &Edges, amplitude: f32) -> bool {
+    pub fn holds(&mut self, edges: &Edges) -> bool {
         for (edge, against) in self.against.iter_mut().enumerate() {
-            // For this edge being as it was, against its being gone. A turned edge is worse than gone.
-            let size = if self.turned >> edge & 1 == 1 { -edges[edge] } else { edges[edge] };
-            let llr = amplitude * (size - 0.25 * amplitude);
+            // For this edge being as it was, against its being gone. After a jump it is gone or turned.
+            let llr = self.means[edge] * (edges[edge] - 0.5 * self.means[edge]) / self.noise;
             *against =
                 (*against - llr.clamp(-MOST_LLR, MOST_LLR)).max(0.0) * (LABEL_EDGES >> edge & 1) as f32;
         }

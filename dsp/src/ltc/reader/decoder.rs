@@ -48,6 +48,8 @@ struct Step {
     /// The regime of the link into this slot, and whether that link is just what the regime does.
     regime: Regime,
     is_usual: bool,
+    /// Whether the slot bears `word` out. The path may also pass over a garbled one.
+    is_heard: bool,
     /// Over the other candidates.
     margin: f32,
     costs: Costs,
@@ -84,15 +86,14 @@ impl Decoder {
                 next.link = link(&anchor.slot, &next.slot, &self.rates);
             }
         }
-        let last = self.entries.back().map(|last| &last.slot);
-        let link = link(last.unwrap_or(&slot), &slot, &self.rates);
+        let link = link(self.entries.back().map_or(&slot, |last| &last.slot), &slot, &self.rates);
         if arrives && !link.is_unbroken {
             self.parity = Parity::UNKNOWN;
         }
-        if self.anchor.is_some() && (!link.abuts() || self.entries.len() > PATIENCE + 1) {
-            self.damaged_until = slot.end + WARY_FRAMES * slot.length();
+        if self.anchor.is_some() && !link.abuts() {
+            self.note_damage();
         }
-        let parity = self.parity;
+        let (parity, last) = (self.parity, self.entries.back().map(|last| &last.slot));
         if slot.weakest >= SURE {
             self.parity.observe(slot.word, last.unwrap_or(&slot).word);
         }
@@ -139,6 +140,10 @@ impl Decoder {
             // The count goes on through a stray frame, so the word that was due there is the anchor.
             let stray = self.stray().zip(self.anchor).map(|(due, (_, costs))| (1, due, costs));
             let is_stray = stray.is_some();
+            let mut borne_out = open.start..open.end - 1;
+            if !is_stray && borne_out.any(|index| path[index].is_none_or(|step| !step.is_heard)) {
+                self.note_damage();
+            }
             let Some((index, word, costs)) =
                 stray.or_else(|| open.find_map(|index| self.verdict(&path, index)))
             else {
@@ -151,10 +156,7 @@ impl Decoder {
             if index > first && self.entries.len() - first <= PATIENCE + 1 && is_hopeful(first) {
                 return;
             }
-            let slot = &self.entries[index].slot;
-            if self.anchor.is_some() && index > 1 {
-                self.damaged_until = slot.end + WARY_FRAMES * slot.length();
-            }
+
             self.entries.drain(..index);
             self.anchor = Some((word, rebased(costs)));
             let slot = &self.entries[0].slot;
@@ -171,6 +173,12 @@ impl Decoder {
             for entry in self.entries.iter_mut().skip(1) {
                 entry.link.counting = self.rates.counting(&entry.slot);
             }
+        }
+    }
+
+    fn note_damage(&mut self) {
+        if let Some(Entry { slot, .. }) = self.entries.back() {
+            self.damaged_until = slot.end + WARY_FRAMES * slot.length();
         }
     }
 
@@ -229,8 +237,8 @@ impl Decoder {
             let ((node, regime, margin), entry) = (best?, self.entries.get(index)?);
             let (word, llrs) = entry.slot.support(node.word);
             let most = most_llr(&entry.slot);
-            // The path may pass over a garbled slot with a word that was not heard there.
-            before = Some(word).filter(|_| node.mismatch < self.habits(index).swap);
+            let is_heard = node.mismatch < self.habits(index).swap;
+            before = is_heard.then_some(word);
             let is_usual =
                 from.zip(before).is_some_and(|(from, to)| entry.link.transition(from, to).is_usual(regime));
             Some(Step {
@@ -238,6 +246,7 @@ impl Decoder {
                 llrs: llrs.map(|llr| llr.clamp(-most, most)),
                 regime,
                 is_usual,
+                is_heard,
                 margin,
                 costs: node.forward,
             })
@@ -441,16 +450,18 @@ mod tests {
     #[test]
     fn a_hold_and_the_run_after_it_lose_no_frame() {
         for held in [1, 2, 3, 30] {
-            let run =
-                slots([200].repeat(held).into_iter().chain(200..210).map(|count| word(count, 0)), CLEAN);
+            let run = slots(
+                (180..200).chain([200].repeat(held)).chain(200..210).map(|count| word(count, 0)),
+                CLEAN,
+            );
             assert_eq!(decode(&run).len(), run.len(), "{held}");
         }
     }
 
     #[test]
     fn labels_that_skip_in_every_frame_are_read() {
-        let run = slots((0..20).map(|step| word(1000 + 3 * step, 0)), CLEAN);
-        assert_eq!(decode(&run).len(), 20);
+        let run = slots((980..1000).chain((1000..1060).step_by(3)).map(|count| word(count, 0)), CLEAN);
+        assert_eq!(decode(&run).len(), run.len());
     }
 
     #[test]

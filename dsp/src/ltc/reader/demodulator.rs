@@ -316,7 +316,7 @@ mod tests {
             let click =
                 |at: usize, _: &mut u64| if at / (ROW / 2) == 2 * (FIRST_EDGE + 40) { size } else { 0.0 };
             for (edge, llr) in llrs(&mut 3, click).unwrap().into_iter().enumerate() {
-                assert!(llr > if edge.abs_diff(40) <= 2 { -4.0 } else { 14.0 }, "{size}: {llr} at {edge}");
+                assert!(llr > if edge.abs_diff(40) < SPAN { -4.0 } else { 14.0 }, "{size}: {llr} at {edge}");
             }
         }
     }

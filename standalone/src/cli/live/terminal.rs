@@ -77,6 +77,7 @@ fn line(&Shown { view, ref channel, jam, ref advice, demo, ref fault, ref record
     let style = match view.state {
         _ if demo => Style::new().magenta(),
         State::Locked => Style::new().green().bold(),
+        State::Pooled => Style::new().green(),
         State::Generating | State::Jammed => Style::new().cyan().bold(),
         State::Freewheel => Style::new().yellow(),
         State::NoSignal | State::NoOutput => Style::new().red(),

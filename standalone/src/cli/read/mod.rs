@@ -15,9 +15,9 @@ use biphase_media::survey::{Survey, survey};
 use indicatif::{ProgressBar, ProgressStyle};
 use tempfile::SpooledTempFile;
 
+pub use self::json::pooled as pooled_json;
 use crate::cli::channel::FileChannel;
 use crate::cli::outcome::{self, Outcome};
-pub use self::json::pooled as pooled_json;
 
 /// Output that waits for its turn moves to a temporary file past this many bytes.
 const HELD_IN_MEMORY: usize = 256 * 1024;
