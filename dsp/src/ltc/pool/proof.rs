@@ -18,7 +18,7 @@ const DROP_FRAME: u64 = 1 << 10;
 const COUNTED: u64 = LABEL_MASK & 0xFFFF_FFFF;
 /// The edges on each side of a digit or of the drop flag.
 const LABEL_EDGES: u64 = (LABEL_MASK | DROP_FRAME) | (LABEL_MASK | DROP_FRAME) << 1;
-/// The most that one frame says against an edge, so that it takes three to end a lock.
+/// The most that one frame says against the count, so that it takes three to end a lock.
 const MOST_LLR: f32 = 5.0;
 
 type Edges = [f32; BITS + 1];
@@ -148,27 +148,32 @@ fn least_squares(rows: impl Iterator<Item = ([f32; 3], f32)>) -> [f32; 3] {
     })
 }
 
-/// Page's CUSUM test on each edge of the label, which notices within frames that the code has changed.
+/// Page's CUSUM test, which notices within frames that the code has changed. One runs on each edge of
+/// the label, for a jump that turns only that, and one on all together, for any other or a stop.
 #[derive(Clone, Debug)]
 pub(super) struct Watch {
-    means: Edges,
-    noise: f32,
-    against: [f32; DATA_EDGES],
+    proved: Proved,
+    each: [f32; DATA_EDGES],
+    all: f32,
 }
 
 impl Watch {
     pub fn new(proved: &Proved) -> Watch {
-        Watch { means: proved.means, noise: proved.noise, against: [0.0; DATA_EDGES] }
+        Watch { proved: *proved, each: [0.0; DATA_EDGES], all: 0.0 }
     }
 
     /// Takes a frame's aligned edges, and says whether the code is still as it was proved.
     pub fn holds(&mut self, edges: &Edges) -> bool {
-        for (edge, against) in self.against.iter_mut().enumerate() {
-            // For this edge being as it was, against its being gone. After a jump it is gone or turned.
-            let llr = self.means[edge] * (edges[edge] - 0.5 * self.means[edge]) / self.noise;
-            *against =
-                (*against - llr.clamp(-MOST_LLR, MOST_LLR)).max(0.0) * (LABEL_EDGES >> edge & 1) as f32;
+        let (Proved { means, noise, .. }, mut present) = (&self.proved, 0.0);
+        for (edge, against) in
+            self.each.iter_mut().enumerate().filter(|(edge, _)| LABEL_EDGES >> edge & 1 == 1)
+        {
+            let unturned = 2.0 * means[edge] * edges[edge] / noise;
+            *against = (*against - unturned.clamp(-MOST_LLR, MOST_LLR)).max(0.0);
+            present += means[edge] * (edges[edge] - means[edge] / 2.0) / noise;
         }
-        self.against.iter().all(|&against| against < SURE)
+        // After a jump, up to half of the frames still fit by chance, so a fit says little.
+        self.all = (self.all - present.clamp(-MOST_LLR, MOST_LLR / 4.0)).max(0.0);
+        self.all < SURE && self.each.iter().all(|&against| against < SURE)
     }
 }
