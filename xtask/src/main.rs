@@ -23,7 +23,7 @@ cargo xtask uninstall [WHERE]  remove them
 cargo xtask package            make an archive in target/dist that installs them without Rust;
                                --universal on macOS, --asio on Windows
 cargo xtask bundle             build Biphase.vst3 and Biphase.clap in target/bundled
-cargo xtask measure WHAT       speed, snr or soak [HOURS [FIRST]]; see docs/performance.md
+cargo xtask measure WHAT       speed, snr, libltc, pool or soak [HOURS [FIRST]]; see docs/performance.md
 cargo xtask screenshots        picture every state in target/screenshots, and renew assets/
 cargo xtask setup              only install what these need";
 
