@@ -12,6 +12,7 @@ mod decoder;
 mod demodulator;
 mod edge_filter;
 mod edge_follower;
+mod eye;
 mod pyramid;
 mod rate_estimator;
 mod receiver;

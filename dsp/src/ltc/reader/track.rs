@@ -1,6 +1,7 @@
 //! Walks from a sync word from frame to frame, and gives each to the demodulator that it needs.
 
-use super::edge_follower::{Followed, SETTINGS, follow};
+use super::edge_follower::{SETTINGS, follow};
+use super::eye::Followed;
 use super::pyramid::Pyramid;
 use super::receiver::receive;
 use super::slicer::Crossings;
@@ -90,7 +91,8 @@ impl Track {
             false => Timing::new(self.boundary, self.period, self.timing.filter),
         };
         let received = receive(pyramid, &mut timing, self.direction)?;
-        // It is then asked only where the receiver is in doubt, or finds the code clean again.
+        // An edge follower that did not go first is asked only where the receiver is in doubt,
+        // or finds the code clean again.
         if !self.is_eye_open
             && received.as_ref().is_none_or(|slot| !(SURE..2.0 * CLEAN).contains(&slot.weakest))
         {
