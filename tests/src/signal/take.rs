@@ -128,8 +128,8 @@ impl Take {
             };
             let passed = self.sent.iter().map(|frame| (frame.word, time(frame.start), time(frame.end)));
             // A place that is never reached has no time.
-            let whole =
-                passed.filter(|&(_, a, b)| [a, b].iter().all(|time| (-0.5 * reach..length).contains(time)));
+            let whole = passed
+                .filter(|&(_, a, b)| [a, b].iter().all(|time| (-0.5 * reach..length + 100.0).contains(time)));
             sent.extend(whole.map(|(word, a, b)| Sent { word, start: a.min(b), end: a.max(b), reverse }));
         }
         sent.retain(|frame| frame.end > frame.start.max(0.0));

@@ -85,6 +85,7 @@ fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
         (music, 46, "a trill that reads the same in both directions"),
         (data, 5, "a sync word in other data"),
         (field, 2_476, "a path that makes a sync word fit one bit late"),
+        (field, 100_277, "a step of speed in the last bits of clean code"),
         (swaps, 3_064, "a swap in the same bit of two frames in a row"),
         (clicks, 28, "a click that fakes an edge with a perfect step"),
         (clicks, 102_986, "a click on the first edge of clean code"),
@@ -103,6 +104,12 @@ fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
         let tally = tempting::take(kind, number).0.tally();
         assert!((tally.right > 0 || tally.sent == 0) && tally.false_frames() == 0, "{what}: {tally:?}");
     }
+}
+
+/// The same edge is then misread each time, so the frames agree with each other.
+#[test]
+fn a_fade_in_the_same_place_in_every_frame_gives_no_false_frame() {
+    assert_eq!(tempting::take(8, 100_571).0.tally().false_frames(), 0);
 }
 
 #[test]

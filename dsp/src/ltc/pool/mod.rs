@@ -15,6 +15,7 @@ use self::count::Count;
 use self::fold::Fold;
 use self::proof::{Proof, Watch, aligned};
 use self::whitened::Whitened;
+use super::edges::DATA_EDGES;
 use super::frame::{Direction, Frame};
 use super::word::{BITS, Flags, Word};
 use crate::time::{Label, Position, Rate, UserBits};
@@ -25,6 +26,8 @@ const RATES: [Rate; 5] = [Rate::Fps23_976, Rate::Fps24, Rate::Fps25, Rate::Fps29
 const BETTER: f32 = 1.25;
 /// A clock has this many frames to show what it can find.
 const YOUNG: u32 = 4;
+/// The time is that of one of the first frames of a proof: at most half of the shortest.
+const NEAR_THE_JOIN: u32 = 8;
 /// Frames after which a proof that has not come is begun again.
 const MOST_FRAMES: u32 = 256;
 
@@ -85,8 +88,8 @@ pub struct Pool {
     rate: Rate,
     count: Box<Count>,
     proof: Proof,
-    /// The label and the start of the first frame in `proof`.
-    first: (Label, f64),
+    /// The label, the start and the strength of the frame that `proof` gives the time of.
+    first: (Label, f64, f32),
     earlier: Option<Earlier>,
     time: Option<PooledTime>,
     sample_rate: f64,
@@ -119,7 +122,7 @@ impl Pool {
             rate: Rate::Fps25,
             count: Box::new(Count::new()),
             proof: Proof::EMPTY,
-            first: (Label::default(), 0.0),
+            first: (Label::default(), 0.0, 0.0),
             earlier: None,
             time: None,
             sample_rate,
@@ -244,8 +247,10 @@ impl Pool {
             *self.count = Count::new();
             self.count.label = label;
         }
-        if self.proof.frames == 0 {
-            self.first = (label, heard.start);
+        // A source that wanders is nearest to the clock where its sync word is strongest.
+        let strength = aligned.0[DATA_EDGES..].iter().sum();
+        if self.proof.frames == 0 || self.proof.frames < NEAR_THE_JOIN && strength > self.first.2 {
+            self.first = (label, heard.start, strength);
         }
         self.proof.add(&aligned);
         self.conclude(heard)

@@ -248,10 +248,10 @@ fn weigh<S: Simd>(
     let usual = OUTLIER * (2 * ROW - 1) as f32 * predicted;
     let llrs = std::array::from_fn(|edge| {
         let extra = (local[edge] - usual).max(0.0) / CLICK_DIMENSIONS;
-        // A value that is three deviations from both signs fits neither, as in a fade.
+        // A value that is further from both signs than noise puts one in seventy fits neither, as in a fade.
         // Its pulse was then wrongly taken from its neighbours, so they are in doubt too.
         let worst = errors[edge.saturating_sub(1)].max(errors[edge]).max(errors[(edge + 1).min(BITS)]);
-        let beyond = (worst - 9.0 * variance).max(0.0);
+        let beyond = 2.0 * (worst - 6.0 * variance).max(0.0);
         2.0 * values[edge].clamp(-1.5, 1.5) / (variance + extra + beyond)
     });
     Soft { values, variance, noise: predicted, llrs }

@@ -12,9 +12,9 @@ use crate::ltc::edges::{DATA_EDGES, SYNC_EDGES, SYNC_SIGNS};
 use crate::ltc::word::BITS;
 use crate::vector::eight;
 
-/// Past this variance of the soft values, more than two edges in a frame are misread. Such a frame
+/// Past this variance of the soft values, more than three edges in a frame are misread. Such a frame
 /// could be predicted, but it was not read.
-const READABLE: f32 = 0.28;
+const READABLE: f32 = 0.33;
 /// The most that the signal may say against the sync word, in nats. Noise that leaves a frame
 /// readable says more in one frame of a thousand.
 const AGAINST_SYNC: f32 = 8.0;

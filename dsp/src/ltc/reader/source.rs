@@ -221,13 +221,14 @@ impl Link {
 
     /// The least that it costs for an edge to differ from what `regime` predicts across this link:
     /// for an edge beside a digit or a flag, and for one among the user bits. This bounds the
-    /// extrinsic information that a neighbour can give.
-    pub fn change_costs(&self, Regime(motion, user_motion): Regime) -> [f32; 2] {
-        // An edge turns two bits, but one of them may be free or lie in another field.
+    /// extrinsic information that a neighbour can give. An edge that `turns_two` bits costs more than
+    /// one beside a free bit, or one that leads to a near label.
+    pub fn change_costs(&self, Regime(motion, user_motion): Regime, turns_two: bool) -> [f32; 2] {
         let one_bit = bits_named(1, 32);
-        let label = if motion == Motion::Skipping { 0.0 } else { self.event() + one_bit };
+        let change = self.event() + if turns_two && self.is_unbroken { bits_named(2, 26) } else { one_bit };
+        let label = if motion == Motion::Skipping { 0.0 } else { change };
         match user_motion {
-            UserMotion::Fixed => [label, self.event() + one_bit],
+            UserMotion::Fixed => [label, change],
             // Counters come in many kinds, which agree in most frames.
             UserMotion::Counting => [label, one_bit],
             UserMotion::Changing => [label, 0.0],

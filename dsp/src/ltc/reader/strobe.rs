@@ -43,15 +43,22 @@ pub(super) fn strobe(
     let (turned, step, variance) =
         dispatch!(pyramid.simd, simd => read(simd, signal, start, bit, direction))?;
 
-    let (mut centres, mut is_on_time) = ([0.0; MEASURED], true);
+    let mut is_on_time = true;
+    let mut time = |edge: usize| {
+        let first = (start + edge as f64 * bit + 0.5) as i64 - REACH as i64;
+        let window = signal.window(first);
+        let time = edge_time(std::array::from_fn(|at| window[at]));
+        // The slope of droop would pass for an edge in the middle.
+        let is_edge = (window[2 * REACH - 1] - window[0]).abs() > step / 2.0;
+        is_on_time &= is_edge && (time - REACH as f32).abs() < 1.0;
+        (first as f64 + f64::from(time)) * scale
+    };
+    let mut centres = [0.0; MEASURED];
     for (group, centre) in centres.iter_mut().enumerate() {
-        for edge in [8 * group + 4, 8 * group + 7] {
-            let first = (start + edge as f64 * bit + 0.5) as i64 - REACH as i64;
-            let time = edge_time(*signal.window(first).first_chunk()?);
-            is_on_time &= (time - REACH as f32).abs() < 1.0;
-            *centre += 0.5 * (first as f64 + f64::from(time)) * scale;
-        }
+        *centre = (time(8 * group + 4) + time(8 * group + 7)) / 2.0;
     }
+    // A change of speed could slip the last bits by half a bit, onto edges that look on time.
+    _ = (time(BITS - 3), time(BITS - 2));
     let curve = is_on_time.then(|| Curve::fit(&centres))?;
     let bounds = [0.0, BITS as f64].map(|edge| curve.time(edge));
     // A step is between two samples, each with the noise of this octave.

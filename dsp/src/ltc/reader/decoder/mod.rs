@@ -22,6 +22,8 @@ const WINDOW: usize = 8;
 const PATIENCE: usize = 2;
 /// For ten seconds after a frame was lost, damage is likelier than a frame out of order.
 const WARY_FRAMES: f64 = 250.0;
+/// Edges beside a free bit, and those of the frame number, whose turning leads to a near label.
+const CHEAP_EDGES: u64 = !PREDICTED | !PREDICTED << 1 | 0x71F;
 /// Edges that have nothing but user bits and free bits beside them.
 const USER_EDGES: u64 = (USER_MASK | !PREDICTED) & (USER_MASK | !PREDICTED) << 1;
 
@@ -122,7 +124,7 @@ impl Decoder {
         let (word, costs) =
             self.anchor.filter(|_| self.entries.len() == 1 && link.abuts() && slot.is_whole)?;
         let (regime, transition) = (cheapest(&costs).0, link.transition(word, slot.word));
-        let [label, user_bits] = link.change_costs(regime);
+        let [label, user_bits] = link.change_costs(regime, false);
         let (relaxed, step) = (Regime::relax(costs), transition.costs());
         let costs = std::array::from_fn(|at| relaxed[at] + step[at]);
         let is_sure = transition.is_usual(regime)
@@ -301,12 +303,15 @@ impl Decoder {
             else {
                 return [0.0; DATA_EDGES];
             };
-            let limits = self.entries[link].link.change_costs(across.regime);
-            // Noise that both slots have is not heard twice.
-            let fresh = 1.0 - self.entries[link].repeated;
+            let limits = [true, false].map(|two| self.entries[link].link.change_costs(across.regime, two));
+            // Noise that both slots have is not heard twice. Over 64 edges, its share is known to an eighth.
+            let fresh = (1.0 - 1.125 * self.entries[link].repeated).max(0.0);
             let is_anchor = from == 0 && self.anchor.is_some();
             std::array::from_fn(|edge| {
-                let (limit, llr) = (limits[(USER_EDGES >> edge & 1) as usize], step.llrs[edge]);
+                let (limit, llr) = (
+                    limits[(CHEAP_EDGES >> edge & 1) as usize][(USER_EDGES >> edge & 1) as usize],
+                    step.llrs[edge],
+                );
                 if is_anchor {
                     limit
                 } else {

@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::ltc::Flags;
 use crate::ltc::reader::slot::CLEAN;
