@@ -50,7 +50,7 @@ impl From<Case> for (Take, Vec<Damage>) {
 /// counting or random.
 pub fn any_words(rate: Rate, count: u32, random: &mut Random) -> Vec<Word> {
     let (first, fixed, kind, sets_polarity) =
-        (random.bits(), random.bits() / 2, random.bits() % 6, random.bits() % 3 > 0);
+        (random.bits(), random.bits() / 2, random.bits() % 6, !random.bits().is_multiple_of(3));
     let words = words(rate, first.into(), count, |at| match kind {
         0 | 1 => 0,
         2 | 3 => fixed,

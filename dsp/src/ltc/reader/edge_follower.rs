@@ -10,11 +10,13 @@ use crate::ltc::edges::DATA_EDGES;
 use crate::ltc::word::{BITS, SYNC};
 
 /// The ways to slice. Little hysteresis suits an eye that an echo has narrowed, smoothing suits
-/// hiss, and much hysteresis suits code that droops through zero.
-pub(super) const SETTINGS: [Setting; 3] = [
-    Setting { smoothing: 0, hysteresis: 0.15 },
-    Setting { smoothing: 1, hysteresis: 0.1 },
-    Setting { smoothing: 0, hysteresis: 0.6 },
+/// hiss, and much hysteresis suits code that droops through zero. The last is for the bottom of a
+/// deep fade, where even a small error in the mean is more than the code.
+pub(super) const SETTINGS: [Setting; 4] = [
+    Setting { smoothing: 0, hysteresis: 0.15, at_zero: false },
+    Setting { smoothing: 1, hysteresis: 0.1, at_zero: false },
+    Setting { smoothing: 0, hysteresis: 0.6, at_zero: false },
+    Setting { smoothing: 0, hysteresis: 0.04, at_zero: true },
 ];
 /// Lengths in 32nds of the bits before. A half bit and a whole one part at their geometric mean.
 const HALF_OR_WHOLE: i32 = 23;

@@ -20,6 +20,8 @@ pub(super) struct Setting {
     pub smoothing: usize,
     /// The threshold on each side of the mean, as a share of the mean magnitude.
     pub hysteresis: f32,
+    /// Whether the mean is taken to be zero.
+    pub at_zero: bool,
 }
 
 /// The crossings of one stretch of one octave, in the order of a walk that may go back in time.
@@ -63,7 +65,7 @@ impl Crossings {
         }
         // Whole samples are too coarse to tell the halves of a short bit apart.
         let is_short = period < 16.0 * scale;
-        dispatch!(pyramid.simd, simd => self.compare(simd, signal, first, length, setting.hysteresis, is_short))?;
+        dispatch!(pyramid.simd, simd => self.compare(simd, signal, first, length, setting, is_short))?;
         (self.origin, self.way, self.limit) = (first, 1, length as i32 * UNIT);
         if to < from {
             (self.origin, self.way) = (first + length as i64, -1);
@@ -81,7 +83,7 @@ impl Crossings {
         signal: &Octave,
         first: i64,
         length: usize,
-        hysteresis: f32,
+        Setting { hysteresis, at_zero, .. }: Setting,
         interpolates: bool,
     ) -> Option<()> {
         // Levels are taken from whole vectors. Samples past `length` are stale, and must not count.
@@ -94,7 +96,7 @@ impl Crossings {
                 sum += f32x16::load_array_ref(simd, vector);
             }
         }
-        let mean = sum.reduce_sum() / (length & !15) as f32;
+        let mean = if at_zero { 0.0 } else { sum.reduce_sum() / (length & !15) as f32 };
         let (mut count, mut is_high, mut margin) = (0, u64::from(signal.sample(first) > mean), 0.0);
         for at in (0..length).step_by(BLOCK) {
             let mut sum = f32x16::splat(simd, 0.0);
@@ -175,7 +177,12 @@ mod tests {
         let (mut pyramid, mut crossings) = (Pyramid::new(1, 24.0), Crossings::new());
         pyramid.push(&(0..1280).map(level).collect::<Vec<_>>());
         crossings
-            .slice(&mut pyramid, [0.0, 1280.0], 20.0, Setting { smoothing: 0, hysteresis: 0.5 })
+            .slice(
+                &mut pyramid,
+                [0.0, 1280.0],
+                20.0,
+                Setting { smoothing: 0, hysteresis: 0.5, at_zero: false },
+            )
             .unwrap();
         let times: Vec<_> = (1..64).map(|at| 20 * at * UNIT).collect();
         assert_eq!(crossings.times[..crossings.count], times);
