@@ -21,7 +21,6 @@ pub const WINDOW: &[&str] =
 /// What the tests run against.
 pub const PEERS: &[&str] = &[
     "desktop-file-utils",
-    "espeak-ng",
     "ffmpeg",
     "imagemagick",
     "jackd2",
