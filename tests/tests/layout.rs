@@ -7,9 +7,6 @@ use std::process::Command;
 use biphase_tests::imports::Crate;
 use biphase_tests::programs::run;
 
-/// A circle through one of these is not yet a failure.
-const NOT_YET_CHECKED: &[&str] = &["dsp/src/ltc", "tests/src/signal"];
-
 /// The crates that may parse arguments and print.
 const PROGRAMS: [&str; 4] = ["installer", "standalone", "tests", "xtask"];
 
@@ -42,10 +39,9 @@ fn circle<'a>(imports: &Imports<'a>, start: &'a Path) -> Option<Vec<&'a Path>> {
 }
 
 /// Each circle once, with its files counted from `base`.
-fn circles(folder: &Path, base: &Path, unchecked: &[&str]) -> Vec<String> {
+fn circles(folder: &Path, base: &Path) -> Vec<String> {
     let modules = Crate::read(folder);
     let (mut imports, mut found) = (modules.imports(), Vec::new());
-    imports.retain(|file, _| !unchecked.iter().any(|part| file.starts_with(base.join(part))));
     for start in imports.keys().copied().collect::<Vec<_>>() {
         let name = |file: &Path| file.strip_prefix(base).unwrap().display().to_string().replace('\\', "/");
         found
@@ -57,8 +53,7 @@ fn circles(folder: &Path, base: &Path, unchecked: &[&str]) -> Vec<String> {
 
 #[test]
 fn no_files_import_each_other() {
-    let found: Vec<_> =
-        crates().iter().flat_map(|folder| circles(&folder.join("src"), root(), NOT_YET_CHECKED)).collect();
+    let found: Vec<_> = crates().iter().flat_map(|folder| circles(&folder.join("src"), root())).collect();
     assert!(found.is_empty(), "each of these leads back to its first file:\n{}", found.join("\n"));
 }
 
@@ -67,7 +62,7 @@ fn a_circle_is_found_however_it_is_written() {
     let found = |files: &[(&str, &str)]| {
         let folder = tempfile::tempdir().unwrap();
         files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-        circles(folder.path(), folder.path(), &[])
+        circles(folder.path(), folder.path())
     };
     let facade = ("lib.rs", "mod a; mod b; pub use a::A; pub use self::b::{B as Bee, f};");
     let a = ("a.rs", "use super::{Bee, f}; pub struct A;");

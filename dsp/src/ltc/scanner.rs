@@ -1,9 +1,10 @@
 use super::{Fallback, Frame, Reader};
+use crate::channel::merit_db;
 
 /// A channel that has given no frame for this long gives way to one that has code.
 const PATIENCE_SECONDS: f64 = 0.2;
-/// Code leaks into neighbouring channels. One this much louder is taken to be the source.
-const LOUDER_DB: f32 = 10.0;
+/// Code leaks into neighbouring channels. One with this much more merit is taken to be the source.
+const BETTER_DB: f32 = 10.0;
 
 /// Reads every channel, and passes on the frames of the one that carries the code.
 ///
@@ -121,7 +122,7 @@ impl Scanner {
             let gone = frame.end - rival.end > self.patience.max(3.0 * (rival.end - rival.start));
             let same_code = rival.label.wrapping_add(frame.direction.sign(), frame.rate) == frame.label
                 || rival.label == frame.label;
-            gone || (same_code && frame.level_db > rival.level_db + LOUDER_DB)
+            gone || (same_code && merit_db(frame) > merit_db(&rival) + BETTER_DB)
         };
         if rival.is_none_or(outdoes) {
             self.chosen = Some(channel);
