@@ -37,8 +37,8 @@ fn weak_frames_bear_each_other_out_but_one_alone_is_not_enough() {
 }
 
 #[test]
-fn neighbours_overturn_an_edge_that_was_barely_heard_and_no_other() {
-    for (llr, is_read) in [(-3.0, true), (-12.0, false)] {
+fn neighbours_overturn_a_weak_edge_and_never_a_sure_one() {
+    for (llr, is_read) in [(-3.0, true), (-SURE, false)] {
         let mut run = slots((100..110).map(|count| word(count, 7)), 18.0);
         spoil(&mut run[5], 49, llr);
         let read = decode(&run);
