@@ -128,9 +128,11 @@ pub(super) fn measure(
     }));
     let bit = f64::from(mean_period) / f64::from(UNIT);
     let bounds = [0, BITS].map(|edge| {
-        // A curve averages the noise away, but only steady code follows one.
+        // A curve averages the noise away, but only steady code follows one. After a cut, the edge
+        // before the word is that of other code.
         let (smooth, own) = (curve.time(edge as f64), f64::from(edges[edge]) / f64::from(UNIT));
-        crossings.in_input(if (smooth - own).abs() < 1.0 + bit / 32.0 { smooth } else { own })
+        let is_steady = (smooth - own).abs() < 1.0 + bit / 32.0 || edge == outer && curve.scatter < SMOOTH;
+        crossings.in_input(if is_steady { smooth } else { own })
     });
 
     let (timing, is_on_time) = timing_llrs(parse, mean_period, in_word_order);
