@@ -38,6 +38,9 @@ pub struct Listener {
     peaks: [f32; METERED_CHANNELS],
 }
 
+// It is part of the released API, and the rings inside stay whole through a panic.
+impl std::panic::UnwindSafe for Listener {}
+
 impl Listener {
     pub(super) fn new(
         layout: Layout,

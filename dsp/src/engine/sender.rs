@@ -40,6 +40,9 @@ pub struct Sender {
     next_report: u64,
 }
 
+// It is part of the released API, and the rings inside stay whole through a panic.
+impl std::panic::UnwindSafe for Sender {}
+
 impl Sender {
     pub(super) fn new(
         layout: Layout,
