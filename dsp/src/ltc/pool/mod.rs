@@ -63,7 +63,7 @@ impl PooledTime {
 ///
 /// The code must run forwards, within 300 ppm of a standard rate, with user bits that stand still.
 /// It costs several times as much as a [`Reader`](super::Reader), and is for a channel on which that
-/// reads nothing.
+/// reads nothing. It needs some noise to weigh the code against: on digitally clean code it may give no time.
 ///
 /// No method but [`new`](Self::new) allocates, locks or panics. Samples that are not finite are
 /// read as silence. The results do not depend on how the samples are cut into blocks.
@@ -74,6 +74,12 @@ impl PooledTime {
 ///
 /// let mut audio = vec![0.0; 3 * 48_000];
 /// Generator::new(48_000, Rate::Fps25).fill(&mut audio);
+/// // White noise from a linear congruential generator, 7 dB above the code.
+/// let mut seed = 1u32;
+/// for sample in &mut audio {
+///     seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+///     *sample += seed as f32 / u32::MAX as f32 - 0.5;
+/// }
 /// let mut pool = Pool::new(48_000);
 /// pool.read(&audio, |_| ());
 /// let position = pool.time().unwrap().position_at(2.5 * 48_000.0);

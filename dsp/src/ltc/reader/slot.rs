@@ -11,6 +11,9 @@ pub(super) const CLEAN: f32 = 100.0;
 /// any model of it.
 pub(super) const MOST_LLR: f32 = 20.0;
 
+/// Above this ratio of code to noise, 20 dB, an edge's crossing is as good a time as a matched filter's.
+const QUIET: f32 = 100.0;
+
 /// A log-likelihood ratio (LLR) for each data edge, in nats.
 pub(super) type Llrs = [f32; DATA_EDGES];
 
@@ -72,6 +75,11 @@ impl Slot {
             };
         }
         self.is_whole |= other.is_whole;
+        // The time must not step with a near tie as to which reading is the surer.
+        let apart = (self.start - other.start).abs().max((self.end - other.end).abs());
+        if self.snr.min(other.snr) > QUIET && apart < 0.5 {
+            (self.start, self.end) = ((self.start + other.start) / 2.0, (self.end + other.end) / 2.0);
+        }
         // Two readings that are not clean do not make a clean one.
         let most = if self.is_clean() { f32::MAX } else { CLEAN - 1.0 };
         self.llrs = self.llrs.map(|llr| llr.clamp(-most, most));
