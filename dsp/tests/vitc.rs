@@ -2,7 +2,7 @@
 
 use biphase_dsp::ltc::{Flags, UserFormat, Word};
 use biphase_dsp::time::{Label, Rate, UserBits};
-use biphase_dsp::vitc::{Code, Field, Reader};
+use biphase_dsp::vitc::{Code, Field, Packet, PacketKind, Reader};
 
 const ONE: f32 = 176.0 / 219.0;
 
@@ -208,6 +208,48 @@ fn lines_without_code_give_nothing() {
         for value in [0.0, f32::NAN, f32::INFINITY, f32::MAX] {
             let luma: Vec<f32> = (0..width).map(|at| if at % 31 < 4 { value } else { 0.5 }).collect();
             assert_eq!((Reader::new(width).read(&luma), reader.read(&luma)), (None, None));
+        }
+    }
+}
+
+/// 12:34:56;27 with user bits 87654321, worked out from the layout that AJA and libklvanc share.
+const VITC2_PACKET: [u16; Packet::WORDS] = [
+    0x000, 0x3FF, 0x3FF, 0x260, 0x260, 0x110, 0x170, 0x218, 0x260, 0x120, 0x260, 0x230, 0x1D0, 0x140, 0x140,
+    0x250, 0x230, 0x260, 0x120, 0x170, 0x110, 0x180, 0x1B8,
+];
+
+#[test]
+fn a_packet_has_the_layout_of_st_12_2() {
+    let word = code("12:34:56;27", Rate::Fps29_97Df, 0x8765_4321, Flags::default(), Field::Second).word();
+    let packet = Packet::new(word, PacketKind::Vitc2);
+    assert_eq!(packet.words(), VITC2_PACKET);
+    assert_eq!(Packet::from_bytes(&VITC2_PACKET.map(|word| word as u8)), Some(packet));
+    assert_eq!(packet.label().unwrap().to_string(), "12:34:56;27");
+
+    let dropped = plain("00:01:00:00").word().data() | 1 << 10;
+    for data in [dropped, 0xA] {
+        assert_eq!(Packet::new(Word::from_data(data), PacketKind::Ltc).label(), None);
+    }
+}
+
+#[test]
+fn a_packet_survives_eight_bits_and_no_one_or_two_wrong_bits_change_it() {
+    let mut dice = Dice(260);
+    for kind in [PacketKind::Ltc, PacketKind::Vitc1, PacketKind::Vitc2].repeat(4) {
+        let packet = Packet::new(dice.code().word(), kind);
+        let words = packet.words();
+        assert!(words[3..].iter().all(|word| (4..0x3FC).contains(word)), "a value is reserved");
+        assert_eq!(Packet::from_words(&words.map(|word| word & !3)), Some(packet));
+        let flipped = |mut words: [u16; Packet::WORDS], bit: usize| {
+            words[bit / 10] ^= 1 << (bit % 10);
+            words
+        };
+        let counts = |bit: &usize| *bit >= 30 || bit % 10 >= 2;
+        for bit in (0..10 * Packet::WORDS).filter(counts) {
+            let once = flipped(words, bit);
+            assert_eq!(Packet::from_words(&once), None);
+            assert!(bit % 10 >= 8 || Packet::from_bytes(&once.map(|word| word as u8)).is_none());
+            assert!((0..bit).all(|other| Packet::from_words(&flipped(once, other)).is_none()));
         }
     }
 }

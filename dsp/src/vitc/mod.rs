@@ -4,6 +4,8 @@
 //! of luma, and a [`Reader`] finds it there. Luma runs from 0 at black to 1 at peak white. Only
 //! [`Reader::new`] allocates.
 //!
+//! High definition has no such line. There the word travels as ancillary data, in a [`Packet`].
+//!
 //! ```
 //! use biphase_dsp::ltc::{Flags, Word};
 //! use biphase_dsp::time::{Label, Rate, UserBits};
@@ -25,7 +27,9 @@
 mod bits;
 mod code;
 mod eye;
+mod packet;
 mod reader;
 
 pub use code::{Code, Field};
+pub use packet::{Packet, PacketKind};
 pub use reader::{Reader, Reading};
