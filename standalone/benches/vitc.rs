@@ -1,5 +1,9 @@
 //! How many times faster than real time `biphase vitc` runs: `cargo bench --workspace --bench vitc`.
 
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../tests/video/interface.rs"]
+mod interface;
+
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -39,5 +43,16 @@ fn main() {
             "{size} {format} at {rate}: read {coded:.0}x, read without code {plain:.0}x, write {written:.0}x"
         );
         assert!(coded.min(plain) >= LEAST_SPEED, "reading must be {LEAST_SPEED} times faster than real time");
+    }
+    for (bits, pack) in [(8, interface::BYTES), (10, interface::LITTLE)] {
+        // A second is 297 MB in ten bits.
+        let stream = interface::Interface::hd(30 * 1125, pack);
+        std::fs::write(folder.path().join("plain.260m"), stream.bytes).unwrap();
+        let write = |out: &str| format!("vitc write plain.260m {out} --force --rate 30 --start 1:00:00:00");
+        run(&mut command(env!("CARGO_BIN_EXE_biphase"), &write("coded.260m")));
+        let [read, written] =
+            [speed("vitc read coded.260m", 0), speed(&write("-"), 0)].map(|speed| speed / SECONDS);
+        println!("260M in {bits} bits: read {read:.1}x, write {written:.1}x");
+        assert!(read > 1.0, "reading must be faster than real time");
     }
 }

@@ -25,6 +25,7 @@ pub const PEERS: &[&str] = &[
     "imagemagick",
     "jackd2",
     "libasound2-plugins",
+    "libgstreamer-plugins-base1.0-0",
     "libltc11",
     "openbox",
     "pulseaudio-utils",

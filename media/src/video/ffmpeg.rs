@@ -10,7 +10,7 @@ use super::source::{ByteStream, Purpose, Video};
 use super::y4m::Y4m;
 use crate::ffmpeg::{Failure, Process, command};
 
-const NOT_BUILT_IN: &str = "it is neither Y4M nor a 125M word stream";
+const NOT_BUILT_IN: &str = "it is neither Y4M nor a 125M or 260M word stream";
 
 pub struct FfmpegVideo {
     process: Process,

@@ -1,5 +1,6 @@
-//! Streams of pictures, as the lines that may hold time code.
+//! Streams of pictures, as the lines and ancillary spaces that may hold time code.
 
+pub(crate) mod ancillary;
 mod ffmpeg;
 pub(crate) mod picture;
 mod source;

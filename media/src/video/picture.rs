@@ -33,6 +33,15 @@ impl Packing {
         bytes[..self.bytes()].copy_from_slice(&pair[..self.bytes()]);
     }
 
+    /// The sample that `bytes` begins with, as a ten-bit word of the interface.
+    pub fn word(self, bytes: &[u8]) -> u16 {
+        (u32::from(self.get(bytes)) << 10 >> self.depth) as u16
+    }
+
+    pub fn set_word(self, bytes: &mut [u8], word: u16) {
+        self.set(bytes, (u32::from(word) << self.depth >> 10) as u16);
+    }
+
     /// One step of 8-bit video.
     fn step(self) -> f32 {
         (1 << (self.depth - 8)) as f32
@@ -48,13 +57,30 @@ pub enum Raster {
     Scan { system: usize, top: usize },
     /// The 525 lines of a 125M stream.
     Interface,
+    /// The 1125 lines of a 260M stream.
+    HdInterface,
 }
 
 impl Raster {
+    pub fn is_interface(self) -> bool {
+        matches!(self, Raster::Interface | Raster::HdInterface)
+    }
+
+    /// The field in which a television line is counted.
+    pub fn field(self, number: usize) -> Field {
+        let is_second = self.scan().is_some_and(|(system, _)| number > system.div_ceil(2));
+        if is_second { Field::Second } else { Field::First }
+    }
+
+    /// How many lines after a television line its twin is.
+    fn twin(system: usize) -> usize {
+        if system == 1125 { 562 } else { system.div_ceil(2) }
+    }
+
     /// The number of the line that has this slot in `field`. A row needs no field, but its parity.
     pub fn number(self, slot: usize, field: Field, is_lower_row: bool) -> usize {
         match self.scan() {
-            Some((system, top)) => top + slot + if field == Field::Second { system.div_ceil(2) } else { 0 },
+            Some((system, top)) => top + slot + if field == Field::Second { Raster::twin(system) } else { 0 },
             None => 2 * slot + usize::from(is_lower_row) + 1,
         }
     }
@@ -63,7 +89,9 @@ impl Raster {
     pub fn slot(self, number: usize) -> Option<usize> {
         match self.scan() {
             Some((system, top)) => {
-                (number % system.div_ceil(2)).checked_sub(top).filter(|_| number <= system)
+                let in_field =
+                    number - if self.field(number) == Field::Second { Raster::twin(system) } else { 0 };
+                in_field.checked_sub(top).filter(|_| number <= system)
             }
             None => Some(number.checked_sub(1)? / 2),
         }
@@ -74,6 +102,7 @@ impl Raster {
             Raster::Rows => None,
             Raster::Scan { system, top } => Some((system, top)),
             Raster::Interface => Some((525, 1)),
+            Raster::HdInterface => Some((1125, 1)),
         }
     }
 }
@@ -99,9 +128,14 @@ impl PictureFormat {
         rates.min_by(|a, b| error(a).total_cmp(&error(b)))
     }
 
+    /// Whether `fps` may as well be 0.1% less. The words of a 260M stream are the same at 29.97 as at 30.
+    pub fn is_rate_nominal(&self) -> bool {
+        self.raster == Raster::HdInterface
+    }
+
     /// Bytes from one luma sample to the next. In the interface, colour lies between them.
     fn stride(&self) -> usize {
-        self.packing.bytes() * if self.raster == Raster::Interface { 2 } else { 1 }
+        self.packing.bytes() * if self.raster.is_interface() { 2 } else { 1 }
     }
 
     pub fn load(&self, bytes: &[u8], luma: &mut [f32]) {
@@ -128,12 +162,28 @@ pub struct ScanLine {
     pub start: usize,
 }
 
+/// The words between two timing references, where they may be ancillary data.
+#[derive(Clone, Copy, Debug)]
+pub struct Space {
+    /// Its line, with the byte of the first word.
+    pub line: ScanLine,
+    pub words: usize,
+    /// Bytes from one word to the next.
+    pub stride: usize,
+    /// After SAV, rather than before it.
+    pub is_vertical: bool,
+    /// The first word that a new packet may take, if any may.
+    pub open_from: Option<usize>,
+}
+
 /// The next stretch of a stream. All of them, one after another, are the stream byte for byte.
 #[derive(Debug, Default)]
 pub struct Picture {
     pub bytes: Vec<u8>,
-    /// The lines that may hold code.
+    /// The lines that may hold VITC.
     pub lines: Vec<ScanLine>,
+    /// The ancillary spaces, line by line. Of a line's two, the better for a new packet is first.
+    pub spaces: Vec<Space>,
     /// False for a header, or for what is left of a picture that is cut off.
     pub is_picture: bool,
     /// Whether the stream says that the picture has fields.

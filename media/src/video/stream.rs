@@ -49,6 +49,7 @@ impl<'a> Stream<'a> {
     pub(crate) fn advance(&mut self) -> Result<bool> {
         self.picture.bytes.clear();
         self.picture.lines.clear();
+        self.picture.spaces.clear();
         self.picture.is_picture = false;
         self.video.fill(&mut self.picture).with_context(|| self.name.clone())?;
         self.count += u64::from(self.picture.is_picture);
@@ -79,16 +80,16 @@ fn open(path: &Path, purpose: Purpose) -> Result<Box<dyn Video>> {
     input.by_ref().take(HEAD).read_to_end(&mut head)?;
     ensure!(!head.is_empty(), "it is empty");
     let is_y4m = head.starts_with(y4m::SIGNATURE);
-    let packing = if is_y4m { None } else { word_stream::recognise(&head)? };
+    let layout = if is_y4m { None } else { word_stream::recognise(&head)? };
     let input: ByteStream = BufReader::new(Box::new(Cursor::new(head).chain(input)));
-    Ok(match packing {
+    Ok(match layout {
         _ if is_y4m => Box::new(y4m::Y4m::open(input)?),
-        Some(packing) => Box::new(word_stream::WordStream::new(input, packing)),
+        Some(layout) => Box::new(word_stream::WordStream::new(input, layout)),
         None if purpose != Purpose::Copying && !is_standard(path) && path.is_file() => {
             Box::new(ffmpeg::open(path, purpose)?)
         }
         None => bail!(
-            "it is neither Y4M nor a 125M word stream; convert it on the way, as in\n  \
+            "it is neither Y4M nor a 125M or 260M word stream; convert it on the way, as in\n  \
              ffmpeg -i FILE -strict -1 -f yuv4mpegpipe - | biphase vitc ... -"
         ),
     })

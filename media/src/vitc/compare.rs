@@ -1,4 +1,4 @@
-//! VITC against LTC, as stretches of a constant difference.
+//! VITC or ancillary time code against LTC, as stretches of a constant difference.
 
 use std::path::Path;
 
@@ -7,7 +7,8 @@ use biphase_dsp::ltc::Frame;
 use biphase_dsp::time::{Label, Rate};
 use biphase_dsp::vitc::Field;
 
-use super::fields::{Fields, counting};
+use super::carrier::Carrier;
+use super::fields::{FieldCode, Fields, counting};
 use crate::audio;
 use crate::ffmpeg::Probe;
 use crate::survey::survey;
@@ -45,6 +46,8 @@ pub struct Agreement {
     pub no_vitc: u64,
     /// Pictures with VITC alone.
     pub no_ltc: u64,
+    /// The carrier that was compared, if any was found.
+    pub carrier: Option<Carrier>,
     /// A message for each of the two codes that was not found at all.
     pub absences: Vec<String>,
 }
@@ -58,6 +61,10 @@ pub struct Comparison<'a> {
     /// For each channel, its sample rate and the seconds by which it begins before the first picture.
     clocks: Vec<(u32, f64)>,
     next_picture: u64,
+    /// Pictures that have code in the carrier being compared.
+    with_code: u64,
+    /// For pictures of nominal rate: the LTC's rate, and whether that is confirmed.
+    ltc_rate: Option<(Rate, bool)>,
     stretch: Option<Stretch>,
     agreement: Agreement,
     /// A rate of the LTC that numbers frames otherwise than the VITC does.
@@ -87,6 +94,8 @@ impl<'a> Comparison<'a> {
             audio_name,
             clocks: sample_rates.into_iter().enumerate().map(clock).collect(),
             next_picture: 0,
+            with_code: 0,
+            ltc_rate: None,
             stretch: None,
             agreement: Agreement::default(),
             other_count: None,
@@ -104,9 +113,9 @@ impl<'a> Comparison<'a> {
             survey(audio, channel, |frame, channel| self.take(frame, channel, &mut on_stretch), |_| Ok(()))
                 .with_context(|| format!("while reading the LTC of {}", audio.display()))?;
         self.close(&mut on_stretch)?;
-        while self.fields.next_picture()?.is_some() {}
+        while self.next_code()?.is_some() {}
 
-        let Comparison { fields, mut agreement, audio_name, other_count, .. } = self;
+        let Comparison { fields, mut agreement, audio_name, other_count, with_code, ltc_rate, .. } = self;
         for warning in &survey.warnings {
             fields.stream.observer.warn(&audio.display().to_string(), warning);
         }
@@ -117,23 +126,49 @@ impl<'a> Comparison<'a> {
                 .stream
                 .warn(&format!("the LTC counts as {rate} and the VITC does not, so they drift apart"));
         }
-        agreement.no_vitc = fields.stream.count - fields.with_code;
-        agreement.no_ltc = fields.with_code - agreement.agreeing - agreement.differing;
+        if let Some((rate, _)) = ltc_rate {
+            fields.stream.warn(&format!(
+                "260M does not tell 30 from 29.97, so it is taken to run at the LTC's {rate}; if not, give --rate"
+            ));
+        }
+        agreement.no_vitc = fields.stream.count - with_code;
+        agreement.no_ltc = with_code - agreement.agreeing - agreement.differing;
         Ok(agreement)
+    }
+
+    /// The next picture's number, and its code in the best carrier that the stream has had so far.
+    ///
+    /// Carriers may hold different codes, so a gap in one is not filled from another.
+    fn next_code(&mut self) -> Result<Option<(u64, Option<FieldCode>)>> {
+        let Some((picture, found)) = self.fields.next_picture()? else { return Ok(None) };
+        let best = &mut self.agreement.carrier;
+        *best = found.iter().map(|code| code.carrier).chain(*best).min();
+        let code = found.into_iter().find(|code| Some(code.carrier) == *best);
+        self.with_code += u64::from(code.is_some());
+        Ok(Some((picture, code)))
+    }
+
+    /// Pictures a second. Where the stream leaves that open, the LTC settles it.
+    fn fps(&mut self, frame: &Frame) -> f64 {
+        let is_open = self.fields.is_rate_nominal && !matches!(self.ltc_rate, Some((_, true)));
+        if is_open && frame.rate.count() == self.fields.rate.count() {
+            self.ltc_rate = Some((frame.rate, frame.rate_confirmed));
+        }
+        self.ltc_rate.map_or(self.fields.fps, |(rate, _)| rate.fps())
     }
 
     /// Goes through the pictures whose middle comes before the end of `frame`.
     fn take(&mut self, frame: &Frame, channel: usize, on_stretch: OnStretch) -> Result<()> {
         let (sample_rate, delay) = self.clocks[channel];
-        let (fps, picture_rate) = (self.fields.fps, self.fields.rate);
+        let (fps, picture_rate) = (self.fps(frame), self.fields.rate);
         let share = |picture: f64| {
             ((delay + picture / fps) * f64::from(sample_rate) - frame.start) / (frame.end - frame.start)
         };
         while share(self.next_picture as f64 + 0.5) < 1.0 {
-            let Some((picture, found)) = self.fields.next_picture()? else { break };
+            let Some((picture, code)) = self.next_code()? else { break };
             self.next_picture += 1;
             // Two frames that touch may leave a sliver between them.
-            let Some(vitc) = found.first().filter(|_| share(picture as f64 + 0.5) > -0.01) else { continue };
+            let Some(vitc) = code.filter(|_| share(picture as f64 + 0.5) > -0.01) else { continue };
             let rate = counting(picture_rate, vitc.label);
             let is_second_of_pair = picture_rate != picture_rate.carrier() && vitc.field == Field::Second;
             let late = share(picture as f64 - f64::from(is_second_of_pair)) * frame.direction.sign() as f64;

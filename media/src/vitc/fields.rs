@@ -1,4 +1,4 @@
-//! Finds the lines that carry code, and settles what each field of each picture says.
+//! Finds the lines and packets that carry code, and settles what each field of each picture says.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,9 @@ use biphase_dsp::ltc::Word;
 use biphase_dsp::time::{Label, Rate};
 use biphase_dsp::vitc::{Code, Field, Reader, Reading};
 
+use super::carrier::Carrier;
 use crate::video::Stream;
+use crate::video::ancillary::{self, Found};
 use crate::video::picture::{Raster, ScanLine};
 
 /// The top 48 rows hold the vertical interval of any capture that has one.
@@ -28,6 +30,8 @@ pub struct FieldCode {
     pub word: Word,
     /// The field that the mark names.
     pub mark: Field,
+    /// How it travels.
+    pub carrier: Carrier,
 }
 
 #[derive(Clone, Copy)]
@@ -43,25 +47,36 @@ pub struct Fields<'a> {
     pub(super) rate: Rate,
     /// Pictures a second.
     pub(super) fps: f64,
+    /// Whether neither the stream nor the user has said if that is 30 or 29.97.
+    pub(super) is_rate_nominal: bool,
     /// Pictures in which code was found.
-    pub(super) with_code: u64,
+    with_code: u64,
     reader: Reader,
     luma: Vec<f32>,
     slots: BTreeSet<usize>,
     is_searching: bool,
+    /// The carriers to read, or none for all.
+    carriers: Vec<Carrier>,
     /// What was seen in the picture before this one, in this one, and in the next.
     window: [Option<Vec<Seen>>; 3],
     number: u64,
     /// Whether the last picture with two fields had the same mark in both.
     are_marks_unset: bool,
     beyond_rate: u64,
+    bad_packets: u64,
 }
 
 impl<'a> Fields<'a> {
     /// Reads `lines` and their twins in the other field, or with none, the lines that have code.
     ///
-    /// `given_rate` is the rate of the pictures, if the stream has it wrong.
-    pub fn new(stream: Stream<'a>, lines: &[usize], given_rate: Option<Rate>) -> Result<Fields<'a>> {
+    /// With no `carriers`, all are read. `given_rate` is the rate of the pictures, if the stream has it wrong.
+    pub fn new(
+        stream: Stream<'a>,
+        lines: &[usize],
+        carriers: &[Carrier],
+        given_rate: Option<Rate>,
+    ) -> Result<Fields<'a>> {
+        Carrier::check(carriers, &stream)?;
         let (format, is_searching) = (stream.format, lines.is_empty());
         let is_625 = format.raster.scan().map_or(format.slots == 288, |(system, _)| system == 625);
         // Film at 24 pictures a second still has the code of the tape that it came from.
@@ -79,15 +94,18 @@ impl<'a> Fields<'a> {
         let mut fields = Fields {
             rate,
             fps: given_rate.map(Rate::fps).or(format.fps).unwrap_or(rate.fps()),
+            is_rate_nominal: given_rate.is_none() && format.is_rate_nominal(),
             with_code: 0,
             reader: Reader::new(format.width),
             luma: vec![0.0; format.width],
             slots,
             is_searching,
+            carriers: carriers.to_vec(),
             window: [None, None, None],
             number: 0,
             are_marks_unset: false,
             beyond_rate: 0,
+            bad_packets: 0,
             stream,
         };
         fields.window[2] = fields.look()?;
@@ -100,13 +118,48 @@ impl<'a> Fields<'a> {
             return Ok(None);
         }
         let is_interlaced = self.stream.picture.is_interlaced;
+        let packets = self.read_packets();
         let ahead = self.look()?;
         self.window.rotate_left(1);
         self.window[2] = ahead;
-        let found = self.settle(is_interlaced);
+        let mut found: Vec<FieldCode> = Vec::new();
+        for code in self.settle(is_interlaced).into_iter().chain(packets) {
+            let key = |code: &FieldCode| (code.field, code.carrier, code.word);
+            if self.is_wanted(code.carrier) && !found.iter().any(|other| key(other) == key(&code)) {
+                found.push(code);
+            }
+        }
+        found.sort_by_key(|code| (code.field, code.carrier));
         self.with_code += u64::from(!found.is_empty());
         self.number += 1;
         Ok(Some((self.number - 1, found)))
+    }
+
+    fn is_wanted(&self, carrier: Carrier) -> bool {
+        self.carriers.is_empty() || self.carriers.contains(&carrier)
+    }
+
+    /// The ancillary time code of the picture that the stream is at. A checked packet needs no witness.
+    fn read_packets(&mut self) -> Vec<FieldCode> {
+        let mut codes = Vec::new();
+        for Found { place, kind, packet } in
+            ancillary::packets(&self.stream.picture, self.stream.format.packing)
+        {
+            let (ScanLine { number: line, slot, field, .. }, carrier) = (place.space.line, Carrier::of(kind));
+            if !self.is_wanted(carrier) || !(self.is_searching || self.slots.contains(&slot)) {
+                continue;
+            }
+            match packet.and_then(|packet| Some((packet.word(), packet.label()?))) {
+                Some((sent, label)) if label.frames() < self.rate.carrier().count() => {
+                    let word = Code::new(sent, Field::First, self.rate).word();
+                    let mark = if word == sent { Field::First } else { Field::Second };
+                    codes.push(FieldCode { field, line, label, word, mark, carrier });
+                }
+                Some(_) => self.beyond_rate += 1,
+                None => self.bad_packets += 1,
+            }
+        }
+        codes
     }
 
     /// Reads the lines of the next picture.
@@ -170,23 +223,17 @@ impl<'a> Fields<'a> {
             self.are_marks_unset = first == second;
         }
         // Captures often have the wrong field order, or none, so a mark counts for more than a place.
-        let is_by_place = self.stream.format.raster == Raster::Interface
+        let is_by_place = self.stream.format.raster.is_interface()
             || (is_interlaced && self.are_marks_unset && self.rate == self.rate.carrier());
-        let mut found: Vec<FieldCode> = Vec::new();
-        for seen in &believed {
-            let (field, word) = (if is_by_place { seen.line.field } else { mark(seen) }, seen.word);
-            if !found.iter().any(|other| (other.field, other.word) == (field, word)) {
-                found.push(FieldCode {
-                    field,
-                    line: seen.line.number,
-                    label: seen.reading.label,
-                    word,
-                    mark: mark(seen),
-                });
-            }
-        }
-        found.sort_by_key(|found| found.field);
-        found
+        let code = |seen: &Seen| FieldCode {
+            field: if is_by_place { seen.line.field } else { mark(seen) },
+            line: seen.line.number,
+            label: seen.reading.label,
+            word: seen.word,
+            mark: mark(seen),
+            carrier: Carrier::Vitc,
+        };
+        believed.iter().map(code).collect()
     }
 
     /// Warns of what was wrong, once all has been read. If there was no code, says so and why that may be.
@@ -198,14 +245,22 @@ impl<'a> Fields<'a> {
             self.stream
                 .warn(&format!("{lines} lines have frame numbers too high for {rate}; try --rate 29.97"));
         }
+        if self.bad_packets > 0 {
+            let packets = self.bad_packets;
+            self.stream.warn(&format!(
+                "time code packets with a wrong parity, checksum or label, left out: {packets}"
+            ));
+        }
+        let nor = if format.raster.is_interface() { ", and no ancillary time code" } else { "" };
         let hint = match format.raster {
             _ if !self.is_searching => "; without --lines, all lines are searched",
             Raster::Rows => {
                 "; a capture has it only if it keeps the vertical interval, as one of 512 or 608 rows does"
             }
+            _ if !self.carriers.is_empty() => "; without --carrier, all carriers are read",
             _ => "",
         };
-        (self.with_code == 0).then(|| format!("{name}: no VITC found in {count} pictures{hint}"))
+        (self.with_code == 0).then(|| format!("{name}: no VITC found in {count} pictures{nor}{hint}"))
     }
 }
 

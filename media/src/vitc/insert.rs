@@ -1,4 +1,4 @@
-//! A copy of a stream in which only the luma of the code's lines has changed.
+//! A copy of a stream in which only the luma of the code's lines, or the words of its packets, have changed.
 
 use std::io::Write;
 
@@ -7,13 +7,17 @@ use biphase_dsp::ltc::{Flags, Word};
 use biphase_dsp::time::{Label, Rate, UserBits};
 use biphase_dsp::vitc::{Code, Field, Reader};
 
+use super::carrier::Carrier;
+use super::packet_writer::PacketWriter;
 use crate::video::Stream;
 use crate::video::picture::{PictureFormat, Raster};
 
 /// A stream, and the code that it has been found able to take.
 pub struct Inserter<'a> {
     stream: Stream<'a>,
+    /// The slots for VITC. There are none if the code goes in packets alone.
     slots: Vec<usize>,
+    packets: PacketWriter,
     first: Label,
     rate: Rate,
     user: (UserBits, Flags),
@@ -25,29 +29,39 @@ pub struct Inserted {
     pub pictures: u64,
     /// The code of the last picture.
     pub last: Label,
-    /// The numbers of the lines with the code.
+    /// The numbers of the lines with VITC.
     pub lines: Vec<usize>,
     /// Whether those are rows of the picture itself, for want of a vertical interval.
     pub covers_picture: bool,
+    /// The numbers of the lines with a packet.
+    pub packet_lines: Vec<usize>,
 }
 
 impl<'a> Inserter<'a> {
     /// For code that counts from `first`, on `lines` and their twins, or with none on the usual lines.
+    ///
+    /// With no `carriers` it is VITC, or in a 260M stream packets. If there are both, `lines` are for VITC.
     pub fn new(
         stream: Stream<'a>,
         lines: &[usize],
+        carriers: &[Carrier],
         first: Label,
         rate: Rate,
         user: (UserBits, Flags),
     ) -> Result<Inserter<'a>> {
-        let slots = slots(&stream.format, lines)?;
+        Carrier::check(carriers, &stream)?;
+        let raster = stream.format.raster;
+        let has_vitc =
+            carriers.contains(&Carrier::Vitc) || (carriers.is_empty() && raster != Raster::HdInterface);
+        let slots = if has_vitc { slots(&stream.format, lines)? } else { Vec::new() };
+        let packets = PacketWriter::new(raster, carriers, if has_vitc { &[] } else { lines })?;
         check_rate(&stream, rate)?;
-        Ok(Inserter { stream, slots, first, rate, user })
+        Ok(Inserter { stream, slots, packets, first, rate, user })
     }
 
     /// Writes the whole stream to `out`.
     pub fn copy(self, out: &mut impl Write) -> Result<Inserted> {
-        let Inserter { mut stream, slots, first, rate, user: (user_bits, flags) } = self;
+        let Inserter { mut stream, slots, mut packets, first, rate, user: (user_bits, flags) } = self;
         let format = stream.format;
         let (mut luma, mut written, mut short) = (vec![0.0; format.width], Vec::new(), 0);
         while stream.advance()? {
@@ -68,11 +82,12 @@ impl<'a> Inserter<'a> {
                 }
             }
             short += u64::from(picture.is_picture && count < 2 * slots.len());
-            out.write_all(&picture.bytes)?;
+            packets.write(&mut stream, word, rate);
+            out.write_all(&stream.picture.bytes)?;
         }
         out.flush()?;
         ensure!(
-            !written.is_empty(),
+            slots.is_empty() || !written.is_empty(),
             "ancillary data fills the lines for the code; choose others with --lines"
         );
         if short > 0 {
@@ -80,20 +95,27 @@ impl<'a> Inserter<'a> {
                 "pictures in which a line for the code is missing or holds ancillary data: {short}"
             ));
         }
+        let packet_lines = packets.finish(&stream)?;
         stream.warn_of_damage();
         let (pictures, last) = (stream.count, first.wrapping_add(stream.count as i64 - 1, rate));
-        Ok(Inserted { pictures, last, lines: written, covers_picture: format.raster == Raster::Rows })
+        Ok(Inserted {
+            pictures,
+            last,
+            lines: written,
+            covers_picture: format.raster == Raster::Rows,
+            packet_lines,
+        })
     }
 }
 
-/// The slots for the code: those of `lines`, or else the usual ones.
+/// The slots for VITC: those of `lines`, or else the usual ones.
 fn slots(format: &PictureFormat, lines: &[usize]) -> Result<Vec<usize>> {
     let raster = format.raster;
     let (usual, allowed): (&[usize], _) = match raster {
         Raster::Rows => (&[1, 5], 1..=2 * format.slots),
         Raster::Scan { system: 625, top } => (&[19, 21], top.max(6)..=22),
         Raster::Scan { .. } => (&[14, 16], 10..=20),
-        Raster::Interface => (&[14], 10..=20),
+        Raster::Interface | Raster::HdInterface => (&[14], 10..=20),
     };
     ensure!(format.slots > 2, "the code needs a picture of six rows or more");
     let (first, last) = allowed.into_inner();
@@ -121,7 +143,9 @@ fn check_rate(stream: &Stream, rate: Rate) -> Result<()> {
         let way_out = own.map_or(String::new(), |own| format!("use --rate {own}, or "));
         bail!("--rate {rate}: {name} has {fps:.3} pictures a second; {way_out}convert it to {rate} first");
     }
-    if own.is_some_and(|own| own.is_pulled_down() != rate.is_pulled_down()) {
+    if !stream.format.is_rate_nominal()
+        && own.is_some_and(|own| own.is_pulled_down() != rate.is_pulled_down())
+    {
         stream.warn(&format!("it has {fps:.3} pictures a second, so the code will not run at {rate}"));
     }
     Ok(())
@@ -135,9 +159,7 @@ fn warn_of_old_code(stream: &Stream, slots: &[usize], luma: &mut [f32]) {
         reader.read(luma).is_some_and(|reading| reading.is_sure)
     });
     if let Some(line) = old {
-        stream.warn(&format!(
-            "line {} has VITC already, which stays; name its lines with --lines to replace it",
-            line.number
-        ));
+        let way_out = if slots.is_empty() { "add vitc to --carrier" } else { "name its lines with --lines" };
+        stream.warn(&format!("line {} has VITC already, which stays; {way_out} to replace it", line.number));
     }
 }

@@ -1,6 +1,9 @@
-//! `biphase vitc`, run as a user runs it, with ffmpeg as the peer.
+//! `biphase vitc`, run as a user runs it, with ffmpeg and GStreamer as the peers.
 
+mod ancillary;
 mod compare;
+mod gstreamer;
+mod interface;
 mod peer;
 #[allow(dead_code, reason = "the tests of the audio commands use the rest")]
 #[path = "../files/support.rs"]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::interface::XYZ;
 use super::peer::readvitc;
 use super::{Ended, Folder, assert_fields, labels, rows};
 
@@ -9,7 +10,6 @@ const LINE: usize = 1716;
 const FRAME: usize = 525 * LINE;
 const SAV: usize = 272;
 const ACTIVE: usize = 276;
-const XYZ: [u16; 8] = [0x200, 0x274, 0x2AC, 0x2D8, 0x31C, 0x368, 0x3B0, 0x3C4];
 const PACKET: [u16; 8] = [0, 0x3FF, 0x3FF, 0x250, 0x101, 0x101, 0x2A5, 0x1F7];
 
 /// Ten-bit words from the EAV of line 1, with ancillary data and a video index. V falls after `blanked` lines.

@@ -1,161 +1,79 @@
-//! The 525-line word stream of SMPTE 125M. A line runs from its EAV to the next.
+//! The word streams of SMPTE 125M (525 lines) and 260M (1125 lines). A line runs from its EAV to the next.
 
+mod system;
 mod timing;
+mod words;
 
 use std::io::Read;
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 use anyhow::{Result, ensure};
-use biphase_dsp::time::Rate;
-use biphase_dsp::vitc::Field;
 
-use self::timing::Reference;
-use super::picture::{Packing, Picture, PictureFormat, Raster, ScanLine};
+use self::system::{State, System, number_at};
+pub use self::words::recognise;
+use self::words::{Layout, Words};
+use super::picture::{Picture, PictureFormat, Raster, ScanLine, Space};
 use super::source::{ByteStream, Video};
 
-const LINES: usize = 525;
-const FIELD_LINES: usize = 263;
-/// In words from the start of EAV.
-const SAV: usize = 272;
-const ACTIVE: usize = 276;
-const LINE: usize = 1716;
-const LINE_AT_625: usize = 1728;
-/// Line 14 is reserved for code, but a converter leaves that of an analogue tape where it was.
-const CODE_LINES: RangeInclusive<usize> = 10..=20;
-
-const PACKINGS: [Packing; 3] = [
-    Packing { depth: 8, is_big_endian: false },
-    Packing { depth: 10, is_big_endian: false },
-    Packing { depth: 10, is_big_endian: true },
-];
-
-/// Words, from the first byte of one of them.
-#[derive(Clone, Copy)]
-struct Words<'a> {
-    bytes: &'a [u8],
-    packing: Packing,
-}
-
-impl Words<'_> {
-    fn skip(self, words: usize) -> Self {
-        Words { bytes: self.bytes.get(words * self.packing.bytes()..).unwrap_or_default(), ..self }
-    }
-
-    /// Only these count in a header, as 8-bit equipment leaves the others open.
-    fn top_bits(self, word: usize) -> u16 {
-        self.packing.get(&self.bytes[word * self.packing.bytes()..]) >> (self.packing.depth - 8)
-    }
-
-    fn reference(self, word: usize, is_end: bool) -> Option<(Reference, bool)> {
-        if self.bytes.len() < (word + 4) * self.packing.bytes() || self.top_bits(word).count_ones() < 7 {
-            return None;
-        }
-        timing::decode(std::array::from_fn(|at| self.top_bits(word + at))).filter(|(r, _)| r.is_end == is_end)
-    }
-
-    /// The EAV and the SAV of a line that begins here.
-    fn references(self) -> [Option<(Reference, bool)>; 2] {
-        [self.reference(0, true), self.reference(SAV, false)]
-    }
-
-    /// F and V, unless EAV and SAV are both lost or contradict each other.
-    fn state(self) -> Option<State> {
-        match self.references().map(|found| found.map(|(r, _)| (r.is_second_field, r.is_blanking))) {
-            [Some(end), Some(start)] => (end == start).then_some(end),
-            [end, start] => end.or(start),
-        }
-    }
-
-    /// Whether the active line holds the header of ancillary data, or of a line that came early.
-    fn is_taken(self) -> bool {
-        let is_header =
-            |at| matches!([0, 1, 2].map(|n| self.top_bits(at + n)), [0, 0xFF, 0xFF] | [0xFF, 0, 0]);
-        (ACTIVE..LINE - 2).any(is_header)
-    }
-
-    /// The number of this line, counted back from the next line that tells its own.
-    fn number_from_ahead(self) -> Option<usize> {
-        let lines = (0..=FIELD_LINES).map(|ahead| self.skip(ahead * LINE).state());
-        let mut pairs = lines.clone().zip(lines.skip(1)).zip(1..);
-        pairs.find_map(|((before, state), ahead)| {
-            Some((number_at(before?, state?)? + LINES - 1 - ahead) % LINES + 1)
-        })
-    }
-}
-
-type State = (bool, bool);
-
-/// The line at which F or V changes so. The fall of V tells nothing: it may be at line 10 or 20.
-fn number_at(before: State, state: State) -> Option<usize> {
-    match (before, state) {
-        ((true, false), (true, true)) => Some(1),
-        ((true, true), (false, true)) => Some(4),
-        ((false, false), (false, true)) => Some(264),
-        ((false, true), (true, true)) => Some(266),
-        _ => None,
-    }
-}
-
-/// How the words are stored, if `head` holds lines of a word stream.
-pub fn recognise(head: &[u8]) -> Result<Option<Packing>> {
-    for at in 0..head.len() {
-        for packing in PACKINGS {
-            let words = Words { bytes: &head[at..], packing };
-            let repeats = |line| (0..3).all(|count| words.reference(count * line, true).is_some());
-            ensure!(
-                !repeats(LINE_AT_625),
-                "it is a 625-line word stream, and 125M has 525; convert it to Y4M"
-            );
-            if repeats(LINE) && words.reference(SAV, false).is_some() {
-                return Ok(Some(packing));
-            }
-        }
-    }
-    Ok(None)
-}
+/// 125M reserves the active part of this line for VITC and the video index.
+const VITC_LINE: usize = 14;
+/// A count that goes back by fewer lines than this has met some extra ones, and not a new frame.
+const SPARE_LINES: usize = 8;
 
 pub struct WordStream {
     input: ByteStream,
-    packing: Packing,
-    /// What has been read and not passed on: a picture, and a field more to count back from.
+    layout: Layout,
+    /// What has been read and not passed on.
     held: Vec<u8>,
     /// Whether `held` begins where a line is due.
     is_locked: bool,
     /// The number and the state of the line before that.
     last: (Option<usize>, Option<State>),
+    has_fields: bool,
     corrected: u64,
     losses: u64,
     is_cut_off: bool,
 }
 
 impl WordStream {
-    pub fn new(input: ByteStream, packing: Packing) -> WordStream {
+    pub fn new(input: ByteStream, layout: Layout) -> WordStream {
         WordStream {
             input,
-            packing,
+            layout,
             held: Vec::new(),
             is_locked: false,
             last: (None, None),
+            has_fields: false,
             corrected: 0,
             losses: 0,
             is_cut_off: false,
         }
     }
 
+    /// Reads on until `bytes` has a frame and two lines after `at`, or the stream ends.
+    fn read_frame(&mut self, bytes: &mut Vec<u8>, at: usize) -> Result<()> {
+        let wanted =
+            (at + (self.layout.system.lines + 2) * self.layout.line_bytes()).saturating_sub(bytes.len());
+        bytes.reserve(wanted);
+        self.input.by_ref().take(wanted as u64).read_to_end(bytes)?;
+        Ok(())
+    }
+
     /// Takes lines until the frame ends. Returns how many bytes that is.
-    fn scan(&mut self, held: &[u8], picture: &mut Picture) -> usize {
-        let (line_bytes, mut at, mut latest) = (LINE * self.packing.bytes(), 0, 0);
-        while at < LINES * line_bytes {
-            if held.len() - at < line_bytes {
-                self.is_cut_off |= at < held.len();
-                return held.len();
+    fn scan(&mut self, picture: &mut Picture) -> Result<usize> {
+        let (layout, system) = (self.layout, self.layout.system);
+        let (line_bytes, mut at, mut latest) = (layout.line_bytes(), 0, 0);
+        self.read_frame(&mut picture.bytes, 0)?;
+        while at < system.lines * line_bytes {
+            let words = Words { bytes: &picture.bytes[at..], layout };
+            if words.bytes.len() < line_bytes {
+                self.is_cut_off |= !words.bytes.is_empty();
+                return Ok(picture.bytes.len());
             }
-            let words = Words { bytes: &held[at..], packing: self.packing };
             // One reference is enough where a line is due, or even those of the next line.
-            let is_due = |words: Words| words.references() != [None; 2];
             let is_line = match self.is_locked {
-                true => is_due(words) || is_due(words.skip(LINE)),
-                false => words.reference(0, true).is_some() && words.reference(SAV, false).is_some(),
+                true => words.has_reference() || words.skip_lines(1).has_reference(),
+                false => words.is_line(),
             };
             self.losses += u64::from(self.is_locked && !is_line);
             self.is_locked = is_line;
@@ -163,52 +81,97 @@ impl WordStream {
                 (at, self.last) = (at + 1, (None, None));
                 continue;
             }
-            let state = words.state();
-            let told = self.last.1.zip(state).and_then(|(before, state)| number_at(before, state));
-            let counted = self.last.0.map(|number| number % LINES + 1);
-            let number = told.or(counted).or_else(|| words.number_from_ahead());
-            if number.is_some_and(|number| number <= latest) && picture.is_picture {
-                break;
+            let (state, length) = (words.state(), words.length());
+            let corrected = words.references().iter().flatten().filter(|(_, wrong)| *wrong).count();
+            let told =
+                self.last.1.zip(state).and_then(|(before, state)| number_at(system.changes, before, state));
+            let number = match told.or(self.last.0.map(|number| number % system.lines + 1)) {
+                None => self.number_from_ahead(&mut picture.bytes, at)?,
+                number => number,
+            };
+            if number.is_some_and(|number| number + SPARE_LINES <= latest) {
+                if picture.is_picture {
+                    break;
+                }
+                picture.spaces.clear();
             }
             (self.last, latest) = ((number, state), number.unwrap_or(latest));
-            self.corrected += words.references().iter().flatten().filter(|(_, wrong)| *wrong).count() as u64;
-            if let Some(number) = number.filter(|number| CODE_LINES.contains(&(number % FIELD_LINES))) {
-                self.offer(words, number, at, picture);
+            self.corrected += corrected as u64;
+            if let Some(number) = number {
+                self.offer(
+                    number,
+                    state.is_some_and(|(_, is_blanking)| is_blanking),
+                    at..at + length,
+                    picture,
+                );
             }
-            at += line_bytes;
-            if number == Some(LINES) {
+            if length < line_bytes {
+                // Whole lines may have gone with the words, so the count starts again.
+                (self.losses, self.last) = (self.losses + 1, (None, None));
+            }
+            at += length;
+            if number == Some(system.lines) {
                 break;
             }
         }
-        at
+        Ok(at)
     }
 
-    fn offer(&self, words: Words, number: usize, at: usize, picture: &mut Picture) {
-        let field = if number > FIELD_LINES { Field::Second } else { Field::First };
-        picture.is_picture = true;
-        if !words.is_taken() {
+    fn number_from_ahead(&mut self, bytes: &mut Vec<u8>, at: usize) -> Result<Option<usize>> {
+        self.read_frame(bytes, at)?;
+        let words = Words { bytes: &bytes[at..], layout: self.layout };
+        ensure!(
+            self.has_fields || !words.is_progressive(),
+            "it is a progressive word stream; only the interlaced ones of 125M and 260M are read"
+        );
+        self.has_fields = true;
+        Ok(words.number_from_ahead())
+    }
+
+    /// Notes where the line in `bytes` may hold VITC and ancillary data.
+    fn offer(&self, number: usize, is_blanking: bool, bytes: Range<usize>, picture: &mut Picture) {
+        let (layout, stride) = (self.layout, self.layout.stride());
+        let System { raster, sav, reserved, ref code_lines, .. } = *layout.system;
+        let (slot, field) = (raster.slot(number).unwrap_or_default(), raster.field(number));
+        let (words, is_whole) = (bytes.len() / stride, bytes.len() == layout.line_bytes());
+        let start = bytes.start + layout.luma * layout.packing.bytes();
+        let from = |word: usize| ScanLine { number, slot, field, start: start + word * stride };
+        let is_for_code = code_lines.contains(&(slot + 1));
+        let is_525 = raster == Raster::Interface;
+        picture.is_picture |= is_for_code;
+        if is_for_code && is_525 && is_whole && !(Words { bytes: &picture.bytes[bytes], layout }).is_taken() {
             // The active line begins with Cb.
-            let start = at + (ACTIVE + 1) * self.packing.bytes();
-            picture.lines.push(ScanLine { number, slot: number % FIELD_LINES - 1, field, start });
+            picture.lines.push(from(sav + 5));
         }
+        // ST 12-2 wants the packet in the vertical space at 525 lines, and in the horizontal at 1125.
+        if is_blanking || is_for_code {
+            let open_from = (is_525 && is_whole && is_blanking && slot + 1 != VITC_LINE).then_some(0);
+            let (line, words) = (from(sav + 4), words.saturating_sub(sav + 4));
+            picture.spaces.push(Space { line, words, stride, is_vertical: true, open_from });
+        }
+        let (line, words) = (from(4), words.min(sav).saturating_sub(4));
+        picture.spaces.push(Space {
+            line,
+            words,
+            stride,
+            is_vertical: false,
+            open_from: is_whole.then_some(reserved),
+        });
     }
 }
 
 impl Video for WordStream {
     fn format(&self) -> PictureFormat {
-        let (raster, fps) = (Raster::Interface, Some(Rate::Fps29_97.fps()));
-        PictureFormat { width: 720, slots: *CODE_LINES.end(), raster, packing: self.packing, fps }
+        let System { raster, lines, fps, width, .. } = *self.layout.system;
+        PictureFormat { width, slots: lines / 2, raster, packing: self.layout.packing, fps: Some(fps) }
     }
 
     fn fill(&mut self, picture: &mut Picture) -> Result<()> {
-        let mut held = std::mem::take(&mut self.held);
-        let wanted = (LINES + FIELD_LINES + 2) * LINE * self.packing.bytes() - held.len();
-        self.input.by_ref().take(wanted as u64).read_to_end(&mut held)?;
-        let length = self.scan(&held, picture);
-        picture.bytes.extend_from_slice(&held[..length]);
+        picture.bytes.append(&mut self.held);
+        let length = self.scan(picture)?;
+        self.held.extend_from_slice(&picture.bytes[length..]);
+        picture.bytes.truncate(length);
         picture.is_interlaced = true;
-        held.drain(..length);
-        self.held = held;
         Ok(())
     }
 

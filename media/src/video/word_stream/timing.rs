@@ -15,10 +15,18 @@ fn protected(fvh: u8) -> u8 {
     0x80 | fvh << 4 | (v ^ h) << 3 | (f ^ h) << 2 | (f ^ v) << 1 | (f ^ v ^ h)
 }
 
+fn wrong_in_preamble([first, second, third, _]: [u16; 4]) -> u32 {
+    (first ^ 0xFF).count_ones() + second.count_ones() + third.count_ones()
+}
+
+/// Whether these words are a reference, however damaged. One word early or late, eight bits or more are wrong.
+pub fn is_in_place(words: [u16; 4]) -> bool {
+    wrong_in_preamble(words) < 4
+}
+
 /// The reference that at most one bit of `words` is wrong for, and whether one is.
 pub fn decode(words: [u16; 4]) -> Option<(Reference, bool)> {
-    let [first, second, third, xyz] = words;
-    let wrong = (first ^ 0xFF).count_ones() + second.count_ones() + third.count_ones();
+    let (wrong, xyz) = (wrong_in_preamble(words), words[3]);
     (0..8).take_while(|_| wrong <= 1).find_map(|fvh| {
         let wrong = wrong + (xyz ^ u16::from(protected(fvh))).count_ones();
         let reference =

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use biphase_media::video::Purpose;
-use biphase_media::vitc::{Agreement, Comparison, Stretch};
+use biphase_media::vitc::{Agreement, Carrier, Comparison, Stretch};
 
 use super::input::{Counter, VideoArgs};
 use crate::cli::channel::FileChannel;
@@ -18,6 +18,7 @@ Examples:
   biphase vitc compare tape.y4m --audio tape.wav   against audio that starts with the first picture
 
 Each row is a run of pictures with one difference: the frames by which VITC is ahead of LTC.
+A word stream without VITC is compared by its ancillary time code; --carrier chooses.
 Exit status: 0 compared, whether or not they agree; 1 no picture has both codes; 2 an error.")]
 pub struct Args {
     #[command(flatten)]
@@ -38,13 +39,15 @@ pub fn run(args: Args) -> Result<Outcome> {
     let print = |Stretch { first, last, compared, vitc, ltc, difference }| {
         Ok(writeln!(out, "{first},{last},{compared},{vitc},{ltc},{difference}")?)
     };
-    let Agreement { agreeing, differing, no_vitc, no_ltc, absences } =
+    let Agreement { agreeing, differing, no_vitc, no_ltc, carrier, absences } =
         comparison.run(args.channel.index(), print)?;
     counter.clear();
     absences.iter().for_each(|absence| outcome::note(absence));
     if absences.is_empty() {
+        let name =
+            carrier.filter(|carrier| *carrier != Carrier::Vitc).map_or("VITC".to_owned(), |c| c.to_string());
         outcome::tell(&format!(
-            "{agreeing} pictures agree and {differing} differ; {no_vitc} have no VITC, and {no_ltc} more no LTC"
+            "{agreeing} pictures agree and {differing} differ; {no_vitc} have no {name}, and {no_ltc} more no LTC"
         ));
     }
     Ok(if agreeing + differing > 0 { Outcome::Done } else { Outcome::NoCode })

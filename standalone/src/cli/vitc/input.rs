@@ -9,12 +9,13 @@ use biphase_media::video::{Observer, Purpose, Stream, is_standard};
 use biphase_media::vitc::Fields;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::carrier::{Choice, carriers};
 use crate::cli::{interrupt, outcome};
 
 // The video to read. A doc comment here would replace the command's help.
 #[derive(clap::Args)]
 pub struct VideoArgs {
-    /// Y4M or a raw 125M word stream, or - for standard input; other video needs ffmpeg
+    /// Y4M or a raw 125M or 260M word stream, or - for standard input; other video needs ffmpeg
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     /// Read only these lines and their twins in the other field, instead of finding them
@@ -23,11 +24,19 @@ pub struct VideoArgs {
     /// The rate of the pictures, if the file has it wrong
     #[arg(long, value_name = "R")]
     rate: Option<Rate>,
+    /// Read only the code that travels in this way
+    #[arg(long, value_name = "C,C", value_delimiter = ',', ignore_case = true)]
+    carrier: Vec<Choice>,
 }
 
 impl VideoArgs {
     pub fn open<'a>(&self, purpose: Purpose, counter: &'a Counter) -> Result<Fields<'a>> {
-        Fields::new(Stream::open(&self.input, purpose, counter)?, &self.lines, self.rate)
+        Fields::new(
+            Stream::open(&self.input, purpose, counter)?,
+            &self.lines,
+            &carriers(&self.carrier),
+            self.rate,
+        )
     }
 }
 

@@ -1,5 +1,6 @@
-//! `biphase vitc`: vertical interval time code in video files and 4:2:2 word streams.
+//! `biphase vitc`: VITC in video files and word streams, and ancillary time code in word streams.
 
+mod carrier;
 mod compare;
 mod input;
 mod read;
@@ -26,9 +27,9 @@ pub struct Args {
 enum Command {
     /// Print the time code and user bits of each field, as CSV
     Read(read::Args),
-    /// Copy a Y4M or SMPTE 125M stream, with time code inserted
+    /// Copy a Y4M, SMPTE 125M or SMPTE 260M stream, with time code inserted
     Write(write::Args),
-    /// Print how far VITC is from LTC, as CSV
+    /// Print how far VITC or ancillary time code is from LTC, as CSV
     Compare(compare::Args),
 }
 

@@ -10,6 +10,7 @@ use biphase_files::AtomicFile;
 use biphase_media::video::{Purpose, Stream, is_standard};
 use biphase_media::vitc::{Inserted, Inserter};
 
+use super::carrier::{Choice, carriers};
 use super::input::{Counter, line_number};
 use crate::cli::interrupt;
 use crate::cli::outcome::{self, Outcome};
@@ -22,14 +23,19 @@ const OTHER_FORMATS: [&str; 8] = ["avi", "dv", "mkv", "mov", "mp4", "mpg", "mxf"
 Examples:
   biphase vitc write in.y4m out.y4m --rate 25 --start 10:00:00:00 --user-bits 20261231
   biphase vitc write in.125m out.125m --rate 29.97df --start 00:59:30:00
+  biphase vitc write in.125m out.125m --rate 29.97 --start 1:00:00:00 --carrier vitc,atc
+  biphase vitc write in.260m out.260m --rate 30 --start 1:00:00:00
   ffmpeg -i in.mov -vf pad=720:608:0:32 -strict -1 -f yuv4mpegpipe - |
     biphase vitc write - - --rate 25 --start 1:00:00:00 | ffmpeg -i - -c:v ffv1 out.mkv
 
 The code goes on lines 14 and 16 of a picture of 512 or 525 rows, 19 and 21 of one of 608 or 625,
 and 14 of a 125M stream, and on their twins in the second field. Any other picture has no vertical
-interval: the code overwrites its rows 1, 2, 5 and 6.")]
+interval: the code overwrites its rows 1, 2, 5 and 6.
+
+Ancillary packets replace those that are there. New ones go on line 9 of a 260M stream (10 for
+atc-ltc) or 12 of a 125M stream, or on the next line that has room.")]
 pub struct Args {
-    /// Y4M or a raw 125M word stream, or - for standard input
+    /// Y4M or a raw 125M or 260M word stream, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The copy, in the same format, or - for standard output
@@ -41,9 +47,12 @@ pub struct Args {
     /// The time code of the first picture
     #[arg(long, value_name = "TC")]
     start: String,
-    /// Two lines that are not adjacent in their field; each has a twin in the other field
+    /// Two lines that are not adjacent in their field, or one for packets; each has a twin in the other field
     #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = line_number)]
     lines: Vec<usize>,
+    /// How the code travels [default: vitc; in a 260M stream atc-vitc, and atc-ltc where it has that]
+    #[arg(long, value_name = "C,C", value_delimiter = ',', ignore_case = true)]
+    carrier: Vec<Choice>,
     #[command(flatten)]
     user: UserBitsArgs,
     /// Replace the file if it exists
@@ -63,8 +72,9 @@ pub fn run(args: Args) -> Result<Outcome> {
     );
     let counter = Counter::new(&args.input, false)?;
     let stream = Stream::open(&args.input, Purpose::Copying, &counter)?;
-    let inserter = Inserter::new(stream, &args.lines, first, rate, args.user.bits())?;
-    let Inserted { pictures, last, lines, covers_picture } = if is_standard(path) {
+    let inserter =
+        Inserter::new(stream, &args.lines, &carriers(&args.carrier), first, rate, args.user.bits())?;
+    let Inserted { pictures, last, lines, covers_picture, packet_lines } = if is_standard(path) {
         ensure!(!io::stdout().is_terminal(), "video cannot go to a terminal; pipe it on, or name a file");
         inserter.copy(&mut io::stdout().lock())?
     } else if path.metadata().is_ok_and(|old| !old.is_file() && !old.is_dir()) {
@@ -83,11 +93,14 @@ pub fn run(args: Args) -> Result<Outcome> {
         inserted
     };
     counter.clear();
-    let lines = lines.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
-    let place = if covers_picture {
-        format!("over rows {lines} of the picture, which has no vertical interval (see --lines)")
-    } else {
-        format!("on lines {lines}")
+    let list = |lines: Vec<usize>| lines.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
+    let place = match (list(lines).as_str(), list(packet_lines).as_str()) {
+        (rows, _) if covers_picture => {
+            format!("over rows {rows} of the picture, which has no vertical interval (see --lines)")
+        }
+        (lines, "") => format!("on lines {lines}"),
+        ("", packets) => format!("in packets on lines {packets}"),
+        (lines, packets) => format!("on lines {lines}, and in packets on lines {packets}"),
     };
     // Standard output may be the video.
     outcome::tell(&format!("{pictures} pictures, {first} to {last} at {rate}, {place}"));
