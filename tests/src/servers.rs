@@ -62,8 +62,16 @@ impl Jack {
         Running::quietly(Command::new("jackd").args(options.split(' ')))
     }
 
+    /// This opens no client. One that closed just as `biphase` was opening its own would leave libjack
+    /// with a dead futex there, and the next client to join would hang the server.
     fn wait(&self) {
-        wait_for("jackd", || self.tool("jack_lsp").output().is_ok_and(|ports| ports.status.success()));
+        #[cfg(unix)]
+        {
+            use std::os::unix::{fs::MetadataExt, net::UnixStream};
+            let socket =
+                format!("/dev/shm/jack_{}_{}_0", self.name, self.folder.path().metadata().unwrap().uid());
+            wait_for("jackd", || UnixStream::connect(&socket).is_ok());
+        }
     }
 
     /// Holds the server still, with no word to its clients, or lets it go on.

@@ -33,9 +33,16 @@ fn a_jam_and_its_wiring_outlast_the_jack_server() {
     let mut live = Live::start(&mut jack.biphase(&arguments));
     run(jack.tool("jack_disconnect").args(["biphase:out_2", "system:playback_2"]));
     run(jack.tool("jack_connect").args(["biphase:out_2", "system:playback_4"]));
-    let mut player = jack.play_samples(&Source { ppm: 0.0 }.clean(3), 1);
-    let before = until_sending(&mut live);
-    player.wait();
+    // A jam needs a second of code with no audio lost, which a busy machine may not give at the first try.
+    let before = loop {
+        jack.play_samples(&Source { ppm: 0.0 }.clean(3), 1).wait();
+        let is_silent = |line: &Value| line["input_state"] == "no-signal";
+        let mut heard = live.by_ref().skip_while(is_silent);
+        let line = heard.find(|line| line["sending"] == true || is_silent(line)).expect("it never jammed");
+        if line["sending"] == true {
+            break line;
+        }
+    };
 
     jack.stop();
     until_lost(&mut live);
