@@ -3,7 +3,7 @@
 //! Every bit begins with an edge. After a zero the next one goes the other way, and after a one,
 //! which has an edge in its middle, the same way. So one misread edge turns the two bits beside it.
 
-use super::word::{BITS, Word};
+use super::word::{BITS, LABEL_MASK, Word};
 
 /// The one threshold. A word is believed when every other reading is less likely by this many nats:
 /// a million to one.
@@ -19,6 +19,10 @@ pub(super) const SYNC_SIGNS: [f32; SYNC_EDGES] =
 /// is predicted from one word to the next.
 pub(super) const FREE_BITS: [usize; 2] = [27, 59];
 pub(super) const PREDICTED: u64 = !(1 << FREE_BITS[0] | 1 << FREE_BITS[1]);
+
+pub(super) const DROP_FRAME: u64 = 1 << 10;
+/// The edges on each side of a digit or of the drop flag.
+pub(super) const LABEL_EDGES: u64 = (LABEL_MASK | DROP_FRAME) | (LABEL_MASK | DROP_FRAME) << 1;
 
 /// A one for each data edge of `word` that goes against edge 64.
 pub(super) fn turned(word: Word) -> u64 {

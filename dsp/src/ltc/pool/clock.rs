@@ -13,6 +13,9 @@ const GATE: f64 = 0.0625;
 const AT_FIRST: [f64; 2] = [0.12, 500e-6 * BITS as f64];
 const WANDER: [f64; 2] = [1e-3, 0.3e-6 * BITS as f64];
 
+/// The twelve ones are a tone, so the sync word has two thirds of its energy this many bits away as well.
+const SIDE_LOBES: [f64; 4] = [-1.0, -0.5, 0.5, 1.0];
+
 /// One frame of the matched filter's output.
 pub(super) struct Heard {
     /// Its earlier boundary.
@@ -38,6 +41,8 @@ pub(super) struct Clock {
     noise: f32,
     sharpness: f32,
     scatter: f32,
+    /// The same for the energy at each side lobe.
+    side_lobes: [f32; SIDE_LOBES.len()],
     pub frames: u32,
     last_sign: f32,
 }
@@ -53,6 +58,7 @@ impl Clock {
             noise: 0.0,
             sharpness: 0.0,
             scatter: 0.0,
+            side_lobes: [0.0; _],
             frames: 0,
             last_sign: 0.0,
         }
@@ -61,18 +67,22 @@ impl Clock {
     /// The next frame, if it has arrived.
     pub fn advance(&mut self, signal: &Whitened) -> Option<Heard> {
         let (start, bit) = (self.start, self.length / BITS as f64);
-        if start + self.length + bit > signal.now() {
+        if start + self.length + 2.0 * bit > signal.now() {
             return None;
         }
         let edges: [f32; BITS + 1] = std::array::from_fn(|edge| signal.edge(start + edge as f64 * bit, bit));
-        let [early, prompt, late] = [-GATE, 0.0, GATE].map(|gate| -> f32 {
+        let sync = |gate: f64| -> f32 {
             let time = |edge: usize| start + ((DATA_EDGES + edge) as f64 + gate) * bit;
             SYNC_SIGNS.iter().enumerate().map(|(edge, sign)| sign * signal.edge(time(edge), bit)).sum()
-        });
+        };
+        let [early, prompt, late] = [-GATE, 0.0, GATE].map(sync);
         self.frames = self.frames.saturating_add(1);
         let share = 1.0 / (self.frames as f32).min(MEMORY);
         let blend = |mean: &mut f32, now: f32| *mean += (now + 1e-12 - *mean) * share;
         blend(&mut self.energy, prompt * prompt);
+        for (energy, offset) in self.side_lobes.iter_mut().zip(SIDE_LOBES) {
+            blend(energy, sync(offset).powi(2));
+        }
         // The edges among the twelve ones are all alike, but for the noise.
         let alike = &edges[DATA_EDGES + 3..][..11];
         let mean = alike.iter().sum::<f32>() / alike.len() as f32;
@@ -97,6 +107,15 @@ impl Clock {
         Some(Heard { start, edges: edges.map(|edge| edge * scale), signs, amplitude: power.sqrt() * scale })
     }
 
+    /// A clock for the place beside this one, if that is plainly the stronger and this is a side lobe of it.
+    pub fn on_main_lobe(&self) -> Option<Clock> {
+        let (energy, offset) =
+            self.side_lobes.into_iter().zip(SIDE_LOBES).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let start = self.start + offset * self.length / BITS as f64;
+        (self.frames as f32 >= MEMORY / 2.0 && energy > 1.1 * self.energy)
+            .then(|| Clock::new(start, self.length))
+    }
+
     /// Takes how many bits late the end of this frame was, and moves on to the next.
     fn steer(&mut self, error: f64, bit: f64) {
         let [place, cross, length] = self.covariance;
@@ -107,7 +126,7 @@ impl Clock {
         let gains = [place / total, cross / total];
         self.start += self.length + gains[0] * error * bit;
         // Noise can lead it anywhere, and it must stay within what the signal remembers.
-        self.length = (self.length + gains[1] * error * bit).clamp(160.0, 2200.0);
+        self.length = (self.length + gains[1] * error * bit).clamp(160.0, 1100.0);
         self.covariance = [place * (1.0 - gains[0]), cross * (1.0 - gains[0]), length - gains[1] * cross];
     }
 }

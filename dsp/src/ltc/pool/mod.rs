@@ -13,7 +13,7 @@ mod whitened;
 use self::clock::{Clock, Heard};
 use self::count::Count;
 use self::fold::Fold;
-use self::proof::{Proof, Watch, aligned};
+use self::proof::{Edges, Proof, Watch, aligned};
 use self::whitened::Whitened;
 use super::edges::DATA_EDGES;
 use super::frame::{Direction, Frame};
@@ -94,14 +94,22 @@ pub struct Pool {
     rate: Rate,
     count: Box<Count>,
     proof: Proof,
-    /// The label, the start and the strength of the frame that `proof` gives the time of.
-    first: (Label, f64, f32),
+    named: Named,
     earlier: Option<Earlier>,
     time: Option<PooledTime>,
     sample_rate: f64,
     /// Input samples so far, and how many of them were skipped.
     elapsed: u64,
     skipped: u64,
+}
+
+/// The frame that a proof gives the time of.
+#[derive(Debug)]
+struct Named {
+    label: Label,
+    start: f64,
+    /// Its edges, with the signs of the guess taken out.
+    edges: Edges,
 }
 
 /// The last proof, which the next must agree with.
@@ -128,7 +136,7 @@ impl Pool {
             rate: Rate::Fps25,
             count: Box::new(Count::new()),
             proof: Proof::EMPTY,
-            first: (Label::default(), 0.0, 0.0),
+            named: Named { label: Label::default(), start: 0.0, edges: [0.0; _] },
             earlier: None,
             time: None,
             sample_rate,
@@ -229,9 +237,17 @@ impl Pool {
                 .as_ref()
                 .is_none_or(|clock| clock.frames >= YOUNG && peak.energy > BETTER * clock.energy)
         {
-            (self.clock, self.rate) = (Some(Clock::new(peak.boundary, fold.length)), fold.rate);
-            (*self.count, self.proof, self.earlier) = (Count::new(), Proof::EMPTY, None);
+            self.start(Clock::new(peak.boundary, fold.length), fold.rate);
+        } else if let Some(clock) =
+            self.clock.as_ref().filter(|_| self.earlier.is_none()).and_then(Clock::on_main_lobe)
+        {
+            self.start(clock, self.rate);
         }
+    }
+
+    fn start(&mut self, clock: Clock, rate: Rate) {
+        (self.clock, self.rate) = (Some(clock), rate);
+        (*self.count, self.proof, self.earlier) = (Count::new(), Proof::EMPTY, None);
     }
 
     fn observe(&mut self, heard: &Heard) -> Option<PooledTime> {
@@ -254,9 +270,11 @@ impl Pool {
             self.count.label = label;
         }
         // A source that wanders is nearest to the clock where its sync word is strongest.
-        let strength = aligned.0[DATA_EDGES..].iter().sum();
-        if self.proof.frames == 0 || self.proof.frames < NEAR_THE_JOIN && strength > self.first.2 {
-            self.first = (label, heard.start, strength);
+        let strength = |edges: &Edges| edges[DATA_EDGES..].iter().sum::<f32>();
+        let is_stronger =
+            self.proof.frames < NEAR_THE_JOIN && strength(&aligned.0) > strength(&self.named.edges);
+        if self.proof.frames == 0 || is_stronger {
+            self.named = Named { label, start: heard.start, edges: aligned.0 };
         }
         self.proof.add(&aligned);
         self.conclude(heard)
@@ -273,16 +291,21 @@ impl Pool {
             (self.clock.as_ref()?.length, std::mem::replace(&mut self.proof, Proof::EMPTY).frames);
         let agrees = std::mem::replace(&mut self.count.label, proved.label) == proved.label;
         let watch = agrees.then(|| Watch::new(&proved));
-        let earlier = self.earlier.replace(Earlier { start: self.first.1, frames, llr: proved.llr, watch });
+        let earlier =
+            self.earlier.replace(Earlier { start: self.named.start, frames, llr: proved.llr, watch });
 
         let count = self.rate.count();
         let is_pulled_down = count != 25 && self.sample_rate / length < f64::from(count) * (1.0 - 0.0005);
         self.rate = Rate::find(count, is_pulled_down, proved.label.drop_frame)?;
+        // The twelve ones are nearly as strong half a bit away, so the rest of the word must show the place.
+        if agrees && !proved.is_borne_out_by(&self.named.edges) {
+            return None;
+        }
         let scale = f64::from(self.signal.decimation);
         let in_input = |time: f64| self.in_input(time);
         self.time = earlier.filter(|_| agrees).map(|earlier| PooledTime {
-            label: self.first.0,
-            start: in_input(self.first.1),
+            label: self.named.label,
+            start: in_input(self.named.start),
             length: length * scale,
             span: [earlier.start, heard.start + length].map(in_input),
             rate: self.rate,

@@ -7,21 +7,18 @@
 use super::clock::Heard;
 use super::count::from_the_start;
 use crate::ltc::Word;
-use crate::ltc::edges::{DATA_EDGES, FREE_BITS, SURE, SYNC_SIGNS, turned};
+use crate::ltc::edges::{DATA_EDGES, DROP_FRAME, FREE_BITS, LABEL_EDGES, SURE, SYNC_SIGNS, turned};
 use crate::ltc::word::{BITS, LABEL_MASK};
 use crate::time::{Label, Rate};
 
 /// Two runs of this many frames hold the end of a second, which shows the counting.
 const FEWEST_FRAMES: u32 = 16;
-const DROP_FRAME: u64 = 1 << 10;
 /// The digits of the frame number and the second.
 const COUNTED: u64 = LABEL_MASK & 0xFFFF_FFFF;
-/// The edges on each side of a digit or of the drop flag.
-const LABEL_EDGES: u64 = (LABEL_MASK | DROP_FRAME) | (LABEL_MASK | DROP_FRAME) << 1;
 /// The most that one frame says against the count, so that it takes three to end a lock.
 const MOST_LLR: f32 = 5.0;
 
-type Edges = [f32; BITS + 1];
+pub(super) type Edges = [f32; BITS + 1];
 
 /// The bit at which the word is split. Edges up to it are tied to the sync word before, and the rest
 /// to the one after, so that it does not matter whether the source sets it as its polarity bit.
@@ -55,6 +52,19 @@ pub(super) struct Proved {
     /// The mean of each edge, and its variance from frame to frame.
     means: Edges,
     noise: f32,
+}
+
+impl Proved {
+    /// Whether the data in one frame's aligned `edges` is nearer to these means than to nothing.
+    pub fn is_borne_out_by(&self, edges: &Edges) -> bool {
+        self.means
+            .iter()
+            .zip(edges)
+            .take(DATA_EDGES)
+            .map(|(mean, edge)| mean * (edge - mean / 2.0))
+            .sum::<f32>()
+            > 0.0
+    }
 }
 
 #[derive(Clone, Debug)]

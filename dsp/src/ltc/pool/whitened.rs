@@ -12,20 +12,23 @@ use crate::vector::is_usable;
 
 /// Taps of the prediction-error filter: enough for the formants of a voice, and hum besides.
 const TAPS: usize = 25;
+/// Taps for steady sound, of which the code is part. A filter that reached over a bit would smear it.
+const STEADY_TAPS: usize = 13;
 const REACH: usize = TAPS - 1;
 /// The code's edges are taken to be Gaussian with this deviation, which halves them at 5 kHz. Sharper
 /// ones would have the filter lift a band that a loudspeaker or a codec has emptied.
 const EDGE_SECONDS: f64 = 37e-6;
-const EDGE_TAPS: usize = 17;
-/// Code has nothing above half of this sample rate.
-const FASTEST: u32 = 50_000;
+const EDGE_TAPS: usize = 9;
+/// Code has little above half of this sample rate. Any faster, and the predictor would spend its taps
+/// on hiss, and blur the formants of a voice.
+const FASTEST: u32 = 25_000;
 /// Blocks a second. A voice holds still for about two of them.
 const BLOCK_RATE: f64 = 96.0;
-const LONGEST_BLOCK: usize = 528;
+const LONGEST_BLOCK: usize = 272;
 /// White noise that is taken to be there: 50 dB down, which is about where single precision gives out.
 const FLOOR: f64 = 1e-5;
 /// Running sums that are kept: more than three frames.
-const MEMORY: usize = 8192;
+const MEMORY: usize = 4096;
 /// A block may count this many times as much as the usual one. Any quieter, and the code has gone too.
 const HEAVIEST: f32 = 30.0;
 
@@ -35,7 +38,7 @@ const HEAVIEST: f32 = 30.0;
 /// remove it. So a block counts only as far as it has more in it than this.
 #[derive(Debug, Default)]
 struct Background {
-    sums: [f64; TAPS],
+    sums: [f64; STEADY_TAPS],
     weight: f64,
 }
 
@@ -45,22 +48,30 @@ impl Background {
         if lags[0] < 1e-20 {
             return *lags;
         }
-        let usual = if self.weight > 0.0 { self.sums.map(|sum| (sum / self.weight) as f32) } else { *lags };
+        let usual: [f32; STEADY_TAPS] = std::array::from_fn(|lag| {
+            if self.weight > 0.0 { (self.sums[lag] / self.weight) as f32 } else { lags[lag] }
+        });
         let (taps, error) = whitener(&usual, FLOOR);
         // The energy that the usual filter leaves of this block.
         let products = |lag: usize| {
             taps.iter().zip(&taps[lag..]).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>()
         };
-        let left: f64 = (0..TAPS)
+        let left: f64 = (0..STEADY_TAPS)
             .map(|lag| f64::from(lags[lag]) * products(lag) * if lag == 0 { 1.0 + FLOOR } else { 2.0 })
             .sum();
         let left = left.max(FLOOR * f64::from(lags[0]));
         let kept = 1.0 - 2.0 / BLOCK_RATE;
         self.sums = std::array::from_fn(|lag| self.sums[lag] * kept + f64::from(lags[lag]) / left);
         self.weight = self.weight * kept + 1.0 / left;
-        // Code alone changes that energy by up to a half, from its zeros to its ones.
-        let share = (1.0 - 1.5 * error / left as f32).max(0.05);
-        std::array::from_fn(|lag| usual[lag] + share * (lags[lag] - usual[lag]))
+        // Code alone changes that energy by up to a fifth, from its zeros to its ones.
+        let share = (1.0 - 1.2 * error / left as f32).max(0.05);
+        // The later lags are those that the short filter implies (Burg's maximum entropy extension).
+        let mut steady = [0.0; TAPS];
+        steady[..STEADY_TAPS].copy_from_slice(&usual);
+        for lag in STEADY_TAPS..TAPS {
+            steady[lag] = -(1..STEADY_TAPS).map(|tap| taps[tap] * steady[lag - tap]).sum::<f32>();
+        }
+        std::array::from_fn(|lag| steady[lag] + share * (lags[lag] - steady[lag]))
     }
 }
 
@@ -90,7 +101,7 @@ impl Whitened {
             ((f64::from(sample_rate / decimation) / BLOCK_RATE) as usize).next_multiple_of(16).max(128);
         let taper = (0..2 * block).map(|at| (PI * (at as f32 + 0.5) / (2 * block) as f32).sin().powi(2));
         // At least enough to take out the top of the band, where an anti-aliasing filter has been.
-        let deviation = (EDGE_SECONDS * f64::from(sample_rate / decimation)).max(0.8) as f32;
+        let deviation = (EDGE_SECONDS * f64::from(sample_rate / decimation)).max(0.5) as f32;
         Whitened {
             simd: Level::new(),
             edge: std::array::from_fn(|tap| {
@@ -113,19 +124,20 @@ impl Whitened {
     pub fn fill(&mut self, input: &mut &[f32]) -> bool {
         let usable = |sample: f32| if is_usable(sample) { sample } else { 0.0 };
         let room = &mut self.recent[self.filled..];
-        let (piece, rest) =
+        let (mut piece, rest) =
             input.split_at(input.len().min(room.len() * self.decimation as usize - self.pending.1 as usize));
         *input = rest;
-        if self.decimation == 1 {
-            room.iter_mut().zip(piece).for_each(|(stored, &sample)| *stored = usable(sample));
-            self.filled += piece.len();
-        } else {
-            for &sample in piece {
-                self.pending = (self.pending.0 + usable(sample), self.pending.1 + 1);
-                if self.pending.1 == self.decimation {
-                    self.recent[self.filled] = std::mem::take(&mut self.pending).0;
-                    self.filled += 1;
-                }
+        // The usual sample rates, in a loop that vectorises.
+        if self.decimation == 2 && self.pending.1 == 0 {
+            let (pairs, odd) = piece.as_chunks::<2>();
+            room.iter_mut().zip(pairs).for_each(|(stored, &[a, b])| *stored = usable(a) + usable(b));
+            (self.filled, piece) = (self.filled + pairs.len(), odd);
+        }
+        for &sample in piece {
+            self.pending = (self.pending.0 + usable(sample), self.pending.1 + 1);
+            if self.pending.1 == self.decimation {
+                self.recent[self.filled] = std::mem::take(&mut self.pending).0;
+                self.filled += 1;
             }
         }
         let is_complete = self.filled == self.recent.len();
