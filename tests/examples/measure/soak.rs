@@ -8,7 +8,7 @@ use biphase_tests::signal::Tally;
 use biphase_tests::signal::tempting::{self, TAKE_SECONDS};
 
 /// A pool costs several readers, so it gets all the buried code and one in this many of the other takes.
-const POOLED: u64 = 4;
+const POOLED: u64 = 8;
 const BURIED: &str = "buried code";
 /// libltc gets one take in this many.
 const COMPARED: u64 = 10;

@@ -2,7 +2,7 @@
 
 use biphase_dsp::ltc::{Reader, Word};
 use biphase_dsp::time::Rate;
-use biphase_tests::signal::{CARRIERS, Random, Take, read, sound, tempting, words};
+use biphase_tests::signal::{CARRIERS, Damage, Random, Take, read, sound, tempting, words};
 
 fn reads_all(make: impl Fn(Rate, &mut Random) -> Vec<Word>) {
     for (seed, &rate) in (0..28).zip(CARRIERS.iter().cycle()) {
@@ -109,7 +109,28 @@ fn damage_that_leaves_a_plausible_word_gives_no_false_frame() {
 /// The same edge is then misread each time, so the frames agree with each other.
 #[test]
 fn a_fade_in_the_same_place_in_every_frame_gives_no_false_frame() {
-    assert_eq!(tempting::take(8, 100_571).0.tally().false_frames(), 0);
+    for number in [100_571, 200_105, 200_480, 311_783, 313_353] {
+        assert_eq!(tempting::take(8, number).0.tally().false_frames(), 0, "{number}");
+    }
+}
+
+#[test]
+fn after_a_dropout_the_reader_goes_back_to_the_code_and_not_to_its_echo() {
+    for number in [301_603, 313_400] {
+        let tally = tempting::take(8, number).0.tally();
+        assert!(tally.right > 80 && tally.false_frames() == 0, "{number}: {tally:?}");
+    }
+}
+
+#[test]
+fn code_under_a_loud_tone_is_read_from_its_start_wherever_that_falls() {
+    for seed in 0..12 {
+        let random = &mut Random(seed);
+        let mut take = Take::steady(48_000, Rate::Fps29_97, 40, 1.0, random);
+        take.audio.drain(..2400 + random.bits() as usize % 1600);
+        let read = take.damaged(&[Damage::Tone(1000.0, 10.0)], random).read().len();
+        assert!(read >= 37, "{seed}: {read}");
+    }
 }
 
 #[test]

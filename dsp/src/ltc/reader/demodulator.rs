@@ -20,11 +20,16 @@ const FITTED: std::ops::Range<usize> = 3..ROWS - 2;
 /// Past this spread the first signs are too often wrong to start from. Noise alone gives π/2 - 1.
 const HOPELESS: f32 = 0.45;
 /// The signs hardly ever change after this many rounds.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 /// Steady noise has this many times its mean energy in two rows once in a hundred (χ², 15 degrees).
 const OUTLIER: f32 = 2.0;
 /// Energy beyond that is a click or a burst, and may lie in as few dimensions as this.
 const CLICK_DIMENSIONS: f32 = 2.0;
+
+/// The fewest edges that a fade takes away.
+const FADE: usize = 5;
+/// The log odds against a fade at a given edge: one in ten seconds.
+const FADE_COST: f32 = 10.0;
 
 type Signs = [f32; ROWS];
 type Pulse<S> = [f32x8<S>; SPAN];
@@ -46,7 +51,8 @@ pub(super) struct Soft {
 pub(super) fn demodulate<S: Simd>(simd: S, cells: &Cells, filter: &mut EdgeFilter) -> Option<Soft> {
     let cells = normalised(simd, cells)?;
     let lags = lags(simd, &cells);
-    let (mut signs, spread) = first_signs(simd, &cells, &lags, filter)?;
+    let (outputs, spread) = first_outputs(simd, &cells, &lags, filter)?;
+    let mut signs = outputs.map(tentative);
     // Hum or a tone would swamp the estimate of the pulse, so the strongest colour goes first.
     let signal = filtered(simd, &whitener(&lags, 1e-4).0, &cells);
     let mut round = 0;
@@ -69,11 +75,12 @@ pub(super) fn demodulate<S: Simd>(simd: S, cells: &Cells, filter: &mut EdgeFilte
         let mut matched = [0.0; ROW * (SPAN + 1)];
         convolve(simd, &noise_whitener, &padded, &mut matched);
 
-        let soft = weigh(simd, &innovation, &matched, &signs, parameters);
+        let mut soft = weigh(simd, &innovation, &matched, &signs, parameters);
         let signs = &mut signs[FIRST_EDGE..][..EDGES];
         let is_settled = signs.iter().zip(&soft.values).all(|(sign, value)| sign * value >= 0.0);
         round += 1;
         if is_settled || round == ROUNDS {
+            hold_to_presence(&mut soft, &outputs, spread);
             return Some(Soft { noise: soft.noise.min(spread).max(1e-9), ..soft });
         }
         signs.iter_mut().zip(soft.values).for_each(|(sign, value)| *sign = tentative(value));
@@ -128,9 +135,9 @@ fn filtered<S: Simd>(simd: S, taps: &[f32; TAPS], cells: &Cells) -> Cells {
     output
 }
 
-/// Tentative signs, from whichever of the two edge filters has the more even output, and its variance.
+/// The output of whichever of the two edge filters has the more even one, and its variance.
 #[inline(always)]
-fn first_signs<S: Simd>(
+fn first_outputs<S: Simd>(
     simd: S,
     cells: &Cells,
     lags: &[f32; TAPS],
@@ -151,8 +158,25 @@ fn first_signs<S: Simd>(
     let handicap = if *filter == EdgeFilter::SQUARE { 1.5 } else { 1.1 };
     *filter = filters[usize::from(spreads[1] * handicap < spreads[0] && spreads[0] > 0.01 * BITS as f32)];
     let best = usize::from(spreads[1] < spreads[0]);
-    (spreads[best] < HOPELESS * BITS as f32)
-        .then(|| (outputs[best].map(tentative), spreads[best] / BITS as f32))
+    (spreads[best] < HOPELESS * BITS as f32).then(|| (outputs[best], spreads[best] / BITS as f32))
+}
+
+/// Holds each edge's LLR to the odds that code is there at all, by the edge filter's `outputs` around it.
+///
+/// A word of mostly zeros is nearly a tone, which the whitener takes out. To the matched filter a
+/// fade then looks just like more zeros. The edge filter is too blunt to be fooled in that way.
+#[inline(always)]
+fn hold_to_presence(soft: &mut Soft, outputs: &Signs, variance: f32) {
+    // For a mean of 1 against a mean of 0, the Gaussian LLR is (x - 1/2) / σ².
+    let scale = 1.0 / (variance + 1e-3);
+    let present: [f32; EDGES] = std::array::from_fn(|edge| {
+        (outputs[FIRST_EDGE + edge] * 1f32.copysign(soft.values[edge]) - 0.5) * scale
+    });
+    for (edge, llr) in soft.llrs.iter_mut().enumerate() {
+        let around = &present[edge.saturating_sub(FADE / 2).min(EDGES - FADE)..][..FADE];
+        let most = (around.iter().sum::<f32>() + FADE_COST).max(0.0);
+        *llr = llr.clamp(-most, most);
+    }
 }
 
 /// The sum of `term` over `values`, in eight lanes so that it vectorises.

@@ -106,7 +106,8 @@ fn parse(
             (edge, is_closed) = (time + period, false);
         }
         skews[bit] = select_unpredictable(is_one, first - ((time + edge) >> 1), 0);
-        period += (edge - time - period) >> 2;
+        // A word that ends late has not slowed down.
+        period += if bit < BITS - 1 { (edge - time - period) >> 2 } else { 0 };
         (time, next, edges[bit + 1]) = (edge, next + 1 + usize::from(is_one), edge);
     }
     if time + period / 3 > crossings.limit {

@@ -7,13 +7,18 @@ use super::slot::Slot;
 use super::source::least;
 use super::strobe::{EVEN, REACH, WIDE_OPEN, edge_time};
 use crate::ltc::Direction;
-use crate::ltc::edges::turned;
+use crate::ltc::edges::{LABEL_EDGES, turned};
 use crate::ltc::word::{BITS, Word};
 
-/// Timing that scatters less than this, in samples squared, gives the speed better than the last bits do.
+/// Timing that scatters less than this, in samples squared, is that of steady code.
 const SMOOTH: f64 = 0.1;
+/// A curve that the edges keep to within this, in bits, gives the speed better than the last bits do.
+const ON_CURVE: f64 = 0.04;
 /// The LLR of an edge with the mean step. An edge whose step is a quarter of that is then just sure.
 const OPEN_EYE: f32 = 56.0;
+/// Droop alone can take the signal through the threshold with this share of a step. A wrong label
+/// costs far more than wrong user bits, so an edge of the label counts only for what it has beyond it.
+const SHUT: f32 = 0.1;
 /// No edge of clean code is further out than this, in bits. A fake edge is twice as far out or more.
 const ON_TIME: f32 = 0.1;
 
@@ -144,18 +149,20 @@ pub(super) fn measure(
         Slot::clean(bounds, direction, turned, mean / 2.0, snr)
     } else {
         // Too large a step is a click, and as doubtful as one that is too small.
-        let weigh = |step: f32, edge: usize| least(OPEN_EYE * least(step, 1.0 / step), timing[edge]);
         let levelled = levelled(&steps);
         let llrs = std::array::from_fn(|edge| {
-            let llr = match if in_word_order { edge } else { BITS - edge } {
-                0 | BITS => weigh(outer_eye * levelled[inner] / steps[inner].max(1e-3), inner),
-                walked => weigh(levelled[walked], walked),
+            let (step, walked) = match if in_word_order { edge } else { BITS - edge } {
+                0 | BITS => (outer_eye * levelled[inner] / steps[inner].max(1e-3), inner),
+                walked => (levelled[walked], walked),
             };
+            let shut = if LABEL_EDGES >> edge & 1 == 1 { SHUT } else { 0.0 };
+            let llr =
+                least(OPEN_EYE * (least(step, 1.0 / step) - shut).max(0.0) / (1.0 - shut), timing[walked]);
             if turned >> edge & 1 == 1 { -llr } else { llr }
         });
         Slot::new(bounds, direction, llrs, mean / 2.0, snr)
     };
-    let period = if curve.scatter < SMOOTH {
+    let period = if curve.scatter < SMOOTH.max((ON_CURVE * bit).powi(2)) {
         curve.period(BITS as f64)
     } else {
         f64::from(parse.period) / f64::from(UNIT)

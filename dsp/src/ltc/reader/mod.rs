@@ -10,6 +10,7 @@ mod cells;
 mod curve;
 mod decoder;
 mod demodulator;
+mod echo;
 mod edge_filter;
 mod edge_follower;
 mod eye;
@@ -79,6 +80,7 @@ pub struct Reader {
     sample_rate: f64,
     search_interval: i64,
     searches: usize,
+    sweeps: usize,
     /// The counts of input samples at which there is next a search, and next any work to do.
     search_due: i64,
     due: i64,
@@ -103,6 +105,7 @@ impl Reader {
             sample_rate: f64::from(sample_rate),
             search_interval: i64::from((sample_rate / SEARCH_RATE).clamp(32, 2048)),
             searches: 0,
+            sweeps: 0,
             search_due: 0,
             due: 1,
         }
@@ -157,7 +160,10 @@ impl Reader {
     fn work(&mut self, report: &mut dyn FnMut(Frame)) -> i64 {
         self.follow(report);
         if self.is_searching() && self.pyramid.now() >= self.search_due {
-            self.search_due = self.pyramid.now() + self.search_interval;
+            // Other sound is searched in longer steps, which cost less. Code is read back from where it is found.
+            let steps = if self.tones.hears_other_sound() { 2 } else { 1 };
+            self.search_due = self.pyramid.now() + steps * self.search_interval;
+            self.searches += steps as usize;
             self.search(report);
         }
         if !self.is_searching() {
@@ -211,9 +217,9 @@ impl Reader {
                 self.pick_up(&sync, report);
             }
         }
-        self.searches += 1;
-        if self.is_searching() && self.searches.is_multiple_of(SEARCHES_PER_SWEEP) {
-            let period = self.sample_rate / BIT_RATES[self.searches / SEARCHES_PER_SWEEP % BIT_RATES.len()];
+        if self.is_searching() && self.searches / SEARCHES_PER_SWEEP > self.sweeps {
+            self.sweeps = self.searches / SEARCHES_PER_SWEEP;
+            let period = self.sample_rate / BIT_RATES[self.sweeps % BIT_RATES.len()];
             // Four bits short of now, which the receiver needs after a frame.
             let to = self.pyramid.ready(period) - 4.0 * period;
             if period > 2.0
@@ -256,6 +262,11 @@ impl Reader {
     }
 
     fn pass_on(&mut self, slot: Slot, is_first: bool, report: &mut dyn FnMut(Frame)) {
+        if self.decoder.may_be_echo(&slot) {
+            // The code itself is stronger, so a new search is likelier to find that.
+            self.track = None;
+            return;
+        }
         self.peak = slot.peak;
         let arrives = is_first && self.arrives(&slot);
         self.decoder.push(slot, arrives, report);

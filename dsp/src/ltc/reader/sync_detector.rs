@@ -12,6 +12,7 @@ use super::tone_detector::Burst;
 use crate::ltc::Direction;
 use crate::ltc::edges::{SYNC_EDGES, SYNC_SIGNS};
 use crate::ltc::prediction::convolve;
+use crate::ltc::word::BITS;
 use crate::vector::eight;
 
 /// A sync word ends within this many bits of its burst of tone.
@@ -19,6 +20,10 @@ pub(super) const BITS_AFTER_BURST: f64 = 5.0;
 /// The mean of the sync word's edges, squared, over their variance. This is the SNR of an edge in
 /// a frame that can just be read. Noise alone reaches it about once in a million tries.
 const LEAST_CLARITY: f32 = 4.0;
+/// A sync word and the filter that finds it need this many rows, besides one for each place that is tried.
+const OVERLAP: usize = SYNC_EDGES + 2;
+/// So a frame's cells have too few places for a whole frame, and this many groups hold the rest.
+const REST: usize = (BITS + 2 * OVERLAP - ROWS).div_ceil(GROUP);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SyncWord {
@@ -28,6 +33,8 @@ pub(super) struct SyncWord {
     pub direction: Direction,
     /// The filter through which it was seen.
     pub filter: EdgeFilter,
+    /// Whether `period` is a standard one that was tried, and not one that was measured.
+    pub is_at_play_speed: bool,
 }
 
 impl SyncWord {
@@ -42,19 +49,22 @@ impl SyncWord {
         timed.or_else(|| {
             dispatch!(pyramid.simd, simd => {
                 let cells = sample(simd, pyramid, to, burst.period, 3);
-                correlate(simd, &cells, 3, EdgeFilter::SQUARE, to, burst.period)
+                correlate(simd, &cells, 3, EdgeFilter::SQUARE, to, burst.period).map(|(_, sync)| sync)
             })
         })
     }
 
-    /// The clearest sync word with bits of `period` in the 88 bits before `to`, after whitening.
+    /// The clearest sync word with bits of `period` in the frame before `to`, after whitening.
     ///
     /// This finds code whose ones are no burst of tone, because other sound is louder.
     pub fn sweep(pyramid: &mut Pyramid, to: f64, period: f64) -> Option<SyncWord> {
         dispatch!(pyramid.simd, simd => {
             let cells = sample(simd, pyramid, to, period, GROUPS);
-            let cells = normalised(simd, &cells)?;
-            correlate(simd, &cells, GROUPS, blind_filter(&lags(simd, &cells)), to, period)
+            let filter = blind_filter(&lags(simd, &normalised(simd, &cells)?));
+            let later = correlate(simd, &cells, GROUPS, filter, to, period);
+            let to = to - (ROWS - OVERLAP) as f64 * period;
+            let earlier = correlate(simd, &sample(simd, pyramid, to, period, REST), REST, filter, to, period);
+            later.into_iter().chain(earlier).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, sync)| SyncWord { is_at_play_speed: true, ..sync })
         })
     }
 
@@ -84,6 +94,7 @@ impl SyncWord {
             period: 2.0 * half.abs() * crossings.scale(),
             direction,
             filter: EdgeFilter::SQUARE,
+            is_at_play_speed: false,
         })
     }
 }
@@ -99,7 +110,7 @@ fn sample<S: Simd>(simd: S, pyramid: &mut Pyramid, to: f64, period: f64, groups:
     cells
 }
 
-/// The sync correlator: tries the sync word at each cell, in both directions.
+/// The sync correlator: tries the sync word at each cell, in both directions. Gives the best, and its energy.
 #[inline(always)]
 fn correlate<S: Simd>(
     simd: S,
@@ -108,7 +119,7 @@ fn correlate<S: Simd>(
     filter: EdgeFilter,
     to: f64,
     period: f64,
-) -> Option<SyncWord> {
+) -> Option<(f32, SyncWord)> {
     // Output `n` is for an edge 12 cells after cell `n`. Convolution turns the filter round, which
     // only changes its sign.
     let rows = GROUP * groups - 3;
@@ -142,5 +153,6 @@ fn correlate<S: Simd>(
     let first = to + ((cell + 12) as f64 / ROW as f64 - (GROUP * groups) as f64) * period;
     let boundary =
         if direction == Direction::Forward { first + (SYNC_EDGES - 1) as f64 * period } else { first };
-    (merit > 0.0).then_some(SyncWord { boundary, period, direction, filter })
+    (merit > 0.0)
+        .then_some((merit, SyncWord { boundary, period, direction, filter, is_at_play_speed: false }))
 }

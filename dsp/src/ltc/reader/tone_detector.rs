@@ -65,37 +65,49 @@ impl ToneDetector {
         ToneDetector { watches: vec![watch; octaves].into(), shuttle_octaves, times: Box::new([0; _]) }
     }
 
+    /// Whether there has been neither silence nor code for four rounds: a third of a second at 48 kHz.
+    pub fn hears_other_sound(&self) -> bool {
+        self.watches.first().is_some_and(|watch| watch.cursor - watch.calm > 4 * ROUND)
+    }
+
     /// Looks through all that has arrived since the last call, but at nothing before `from`.
     pub fn search(&mut self, pyramid: &mut Pyramid, from: f64, mut on_burst: impl FnMut(Burst)) {
         pyramid.refresh_all();
         let times = &mut self.times[..];
         dispatch!(pyramid.simd, simd => {
-                    for (octave, watch) in self.watches.iter_mut().enumerate() {
-                        let signal = pyramid.octave(octave);
-                        watch.calm = watch.calm.max(from as i64 >> octave);
-        let mut earliest = (from as i64 >> octave).max(signal.oldest() + REACH);
-        let busy = watch.cursor - watch.calm;
-        if octave < self.shuttle_octaves && busy > ROUND && busy % ROUND > LOOK {
-        earliest = earliest.max(watch.cursor + ROUND - busy % ROUND);
-        }
-                        if watch.cursor < earliest {
-                            (watch.cursor, watch.even) = (earliest, 0);
-                        }
-                        while watch.cursor + LEAST_STEP + REACH <= signal.count() {
-                            let length = ((signal.count() - REACH - watch.cursor) as usize).min(STEP) & !7;
-                            times[..KEPT].copy_from_slice(&watch.crossings);
-                            let count = watch.band_pass(simd, signal.window(watch.cursor - REACH), length, times);
-                            watch.find_runs(simd, times, count, octave, &mut on_burst);
-                            watch.crossings.copy_from_slice(&times[count - KEPT..count]);
-                            watch.cursor += length as i64;
-        if count == KEPT { watch.calm = watch.cursor; }
-                        }
+            for (octave, watch) in self.watches.iter_mut().enumerate() {
+                let signal = pyramid.octave(octave);
+                watch.skip_to(from as i64 >> octave, signal.oldest(), octave < self.shuttle_octaves);
+                while watch.cursor + LEAST_STEP + REACH <= signal.count() {
+                    let length = ((signal.count() - REACH - watch.cursor) as usize).min(STEP) & !7;
+                    times[..KEPT].copy_from_slice(&watch.crossings);
+                    let count = watch.band_pass(simd, signal.window(watch.cursor - REACH), length, times);
+                    watch.find_runs(simd, times, count, octave, &mut on_burst);
+                    watch.crossings.copy_from_slice(&times[count - KEPT..count]);
+                    watch.cursor += length as i64;
+                    if count == KEPT {
+                        watch.calm = watch.cursor;
                     }
-                });
+                }
+            }
+        });
     }
 }
 
 impl Watch {
+    /// Passes over the code that was read up to `from`, over what is forgotten, and over the rest of a round.
+    #[inline(always)]
+    fn skip_to(&mut self, from: i64, oldest: i64, is_shuttle: bool) {
+        self.calm = self.calm.max(from);
+        let (mut earliest, busy) = (from.max(oldest + REACH), self.cursor - self.calm);
+        if is_shuttle && busy > ROUND && busy % ROUND > LOOK {
+            earliest = earliest.max(self.cursor + ROUND - busy % ROUND);
+        }
+        if self.cursor < earliest {
+            (self.cursor, self.even) = (earliest, 0);
+        }
+    }
+
     /// Passes cycles of 3.6 to 8.3 samples, with no delay. Appends the zero crossings to the kept
     /// ones in `times`, and returns how many there are then.
     #[inline(always)]

@@ -14,6 +14,9 @@ use crate::ltc::Direction;
 use crate::ltc::edges::SURE;
 use crate::ltc::word::BITS;
 
+/// An edge this many bits from where the clock has it is not there by noise, which an open eye keeps smaller.
+const UNEVEN: f64 = 0.2;
+
 #[derive(Clone, Debug)]
 pub(super) struct Track {
     pub direction: Direction,
@@ -37,13 +40,17 @@ impl Track {
     /// From `sync` on, or with a `way` of -1 back in time.
     pub fn new(sync: &SyncWord, way: f64) -> Track {
         let (boundary, period) = (sync.boundary, way * sync.period);
+        let mut timing = Timing::new(boundary, period, sync.filter);
+        if sync.is_at_play_speed {
+            timing.clock.trust_period();
+        }
         Track {
             direction: sync.direction,
             boundary,
             period,
             due: boundary + (BITS + 1) as f64 * period,
             misses: 0,
-            timing: Timing::new(boundary, period, sync.filter),
+            timing,
             is_coherent: true,
             is_eye_open: true,
             is_clean: false,
@@ -99,14 +106,18 @@ impl Track {
             followed = self.follow(pyramid, crossings)?;
         }
         self.timing = timing;
-        let is_same =
-            |a: &Slot, b: &Slot| (a.start - b.start).abs().max((a.end - b.end).abs()) < a.bit() / 2.0;
-        self.is_eye_open =
-            followed.as_ref().is_some_and(|followed| followed.slot.is_clean() || received.is_none());
+        let apart = |a: &Slot, b: &Slot| (a.start - b.start).abs().max((a.end - b.end).abs()) / a.bit();
+        let is_same = |a: &Slot, b: &Slot| apart(a, b) < 0.5;
         // The surer reading gives the time, and the other adds to it if it is of the same stretch.
+        // But edges that are sure, and not where a smooth clock has them, show that the clock is not smooth.
+        let is_uneven = followed.as_ref().zip(received.as_ref()).is_some_and(|(followed, received)| {
+            followed.slot.weakest >= SURE && apart(&followed.slot, received) > UNEVEN
+        });
+        self.is_eye_open = is_uneven
+            || followed.as_ref().is_some_and(|followed| followed.slot.is_clean() || received.is_none());
         let slot = match (followed, received) {
             (Some(followed), Some(mut received))
-                if received.weakest >= least(followed.slot.weakest, SURE) =>
+                if !is_uneven && received.weakest >= least(followed.slot.weakest, SURE) =>
             {
                 if is_same(&followed.slot, &received) {
                     received.merge(&followed.slot);

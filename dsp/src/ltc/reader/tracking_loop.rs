@@ -44,6 +44,8 @@ const RECORD_KEPT: f64 = 0.88;
 const ASTRAY_BITS: f64 = 0.75;
 /// After this many groups, no filter is young any more.
 const GROWN: u32 = 64;
+/// A standard period is out by a pull-down at most. In noise, a fit to this many groups is as good.
+const STANDARD: u32 = 24;
 /// No signal path gives a bit of fewer samples that can still be read.
 const SHORTEST_BIT: f64 = 2.0;
 
@@ -68,6 +70,11 @@ impl TrackingLoop {
             // The sync word that gave `period` is worth about two groups.
             measured: 2,
         }
+    }
+
+    /// Takes the period to be a standard one, so that the first noisy measurements do not pull it away.
+    pub fn trust_period(&mut self) {
+        self.measured = STANDARD;
     }
 
     #[inline(always)]

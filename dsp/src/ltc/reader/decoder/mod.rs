@@ -2,10 +2,12 @@
 //!
 //! It keeps the last frame that was reported and the slots since. The best path through them gives
 //! each slot a word, which is reported when its margin over every rival reaches `SURE`. The rivals
-//! are the other candidates, the word with one edge turned, a swap of polarity and a splice.
+//! are the other candidates, the word with one edge turned, a swap of polarity, a splice,
+//! and a line that makes words of its own.
 
 use std::collections::VecDeque;
 
+use super::echo::may_be_echo;
 use super::rate_estimator::RateEstimator;
 use super::slot::{Llrs, Slot};
 use super::source::{
@@ -20,6 +22,8 @@ use crate::ltc::{Frame, Word};
 const WINDOW: usize = 8;
 /// Slots after a clean one in which it should be borne out, if nothing is wrong with it.
 const PATIENCE: usize = 2;
+/// The most frames in a row that damage has been seen to turn in the same way.
+const LONGEST_FLUKE: usize = 4;
 /// For ten seconds after a frame was lost, damage is likelier than a frame out of order.
 const WARY_FRAMES: f64 = 250.0;
 /// Edges beside a free bit, and those of the frame number, whose turning leads to a near label.
@@ -108,6 +112,23 @@ impl Decoder {
         let repeated = last.map_or(0.0, |last| correlation(&last.llrs, &slot.llrs));
         self.entries.push_back(Entry { slot, link, arrives, leaves: false, parity, repeated });
         self.decode(report);
+    }
+
+    /// Whether `slot` may be an echo of the code that was last reported. On that code's own clock, a label
+    /// that lags has only been misread.
+    pub fn may_be_echo(&self, slot: &Slot) -> bool {
+        let (Some((word, _)), Some(first), Some(last)) =
+            (self.anchor, self.entries.front(), self.entries.back())
+        else {
+            return false;
+        };
+        let is_unbroken = || {
+            self.entries.iter().skip(1).all(|entry| entry.link.is_unbroken)
+                && link(&last.slot, slot, &self.rates).is_unbroken
+        };
+        !slot.is_clean()
+            && !is_unbroken()
+            && may_be_echo(slot, (word, &first.slot), self.rates.counting(slot))
     }
 
     /// Takes it that silence follows the last slot.
@@ -258,9 +279,27 @@ impl Decoder {
     /// The index, word and costs of slot `index`, if it can be reported now.
     fn verdict(&self, path: &[Option<Step>; WINDOW], index: usize) -> Option<(usize, Word, Costs)> {
         let slot = &self.entries[index].slot;
-        let step = path[index].as_ref().filter(|_| slot.is_whole)?;
+        let step = path[index].as_ref().filter(|_| slot.is_whole && self.is_outvoting(path, index))?;
         let margin = [step.margin, self.framing_margin(path, index), self.edge_margin(path, index)];
         margin.into_iter().all(|margin| margin >= SURE).then_some((index, step.word, step.costs))
+    }
+
+    /// Whether the run of slots that agree with slot `index` outnumbers the slots that agree with nothing.
+    ///
+    /// Those show a line that makes words of its own, as when a fade lets an echo through. Such errors
+    /// are not independent, and can be the same in a few frames running, so the LLRs say too much.
+    fn is_outvoting(&self, path: &[Option<Step>; WINDOW], index: usize) -> bool {
+        let is_joined = |at: usize| {
+            path.get(at)
+                .and_then(Option::as_ref)
+                .is_some_and(|step| step.is_usual && step.regime.0 != Motion::Skipping)
+        };
+        let first = (0..=index).rev().find(|&at| !is_joined(at)).unwrap_or(0);
+        let run = 1 + (first + 1..WINDOW).take_while(|&at| is_joined(at)).count();
+        let open = usize::from(self.anchor.is_some())..self.entries.len();
+        let is_tied = first < open.start;
+        let alone = open.filter(|&at| !is_joined(at) && !is_joined(at + 1)).count();
+        is_tied || self.entries[index].slot.is_clean() || run >= (alone + 1).min(LONGEST_FLUKE + 1)
     }
 
     /// The margin over damage that leaves a perfect waveform. A splice joins the head of one word

@@ -91,3 +91,12 @@ fn a_swap_of_polarity_at_any_bit_gives_no_new_word() {
         }
     }
 }
+
+#[test]
+fn among_slots_that_agree_with_nothing_a_short_run_is_not_believed() {
+    let strays = [9_000, 40_000, 700].map(|count| word(count, count as u32));
+    for (length, read) in [(2, 0), (3, 0), (5, 5)] {
+        let run = slots(strays.into_iter().chain((100..100 + length).map(|count| word(count, 7))), 18.0);
+        assert_eq!(decode(&run).len(), read, "{length}");
+    }
+}
