@@ -43,8 +43,8 @@ pub const SOUND_SERVERS: &[&str] =
 /// What `cargo xtask measure` runs against, and times programs with.
 pub const MEASURE: &[&str] = &["libltc11", "time"];
 
-/// What `.ci/run` lints itself with.
-pub const LINT: &[&str] = &["shellcheck"];
+/// What `.ci/run` lints itself with, and the voice that the reader is scored under.
+pub const LINT: &[&str] = &["shellcheck", "espeak-ng"];
 
 /// Ubuntu and newer Debian keep `jack_lsp` and `jack_rec` here; older Debian has them in `jackd2`.
 const JACK_TOOLS: &str = "jack-example-tools";
