@@ -61,6 +61,19 @@ pub fn wait_for(what: &str, mut is_done: impl FnMut() -> bool) {
     }
 }
 
+/// What `attempt` gives in a run whose log shows no lost output. It is given the flag that names the log.
+///
+/// On a busy machine with no real-time priority, a server can fall a second behind the clock, and the
+/// generator then rightly cuts. A loss in every run is a failure.
+pub fn without_loss<T>(attempt: impl Fn(&str) -> T) -> T {
+    let attempt = |_| {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let outcome = attempt(&format!("--log {}", log.path().display()));
+        (!std::fs::read_to_string(log).unwrap().contains("output lost")).then_some(outcome)
+    };
+    (0..5).find_map(attempt).expect("audio was lost in every run")
+}
+
 /// A program that is ended when this is dropped.
 pub struct Running(Child);
 

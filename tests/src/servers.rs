@@ -37,7 +37,8 @@ pub struct Jack {
 }
 
 impl Jack {
-    /// Starts a server. It waits for late clients, so a busy machine loses no audio.
+    /// Starts a server. It waits for late clients, so a busy machine loses no audio. It takes real-time
+    /// priority where that is allowed, so as not to fall behind the clock either.
     pub fn start() -> Jack {
         // JACK has room for eight servers, and only a server's namesake takes the place of a killed one.
         let name = format!("biphase-test-{}", std::env::var("USER").unwrap_or_default());
@@ -57,8 +58,9 @@ impl Jack {
     }
 
     fn launch(name: &str) -> Running {
-        let options =
-            format!("-r -S -t 5000 -n {name} -d dummy -r {SAMPLE_RATE} -p 1024 -C {CHANNELS} -P {CHANNELS}");
+        let options = format!(
+            "-R -m -S -t 5000 -n {name} -d dummy -r {SAMPLE_RATE} -p 1024 -C {CHANNELS} -P {CHANNELS}"
+        );
         Running::quietly(Command::new("jackd").args(options.split(' ')))
     }
 

@@ -86,17 +86,24 @@ fn offset_trim_and_user_bits_are_applied() {
 /// goes by the server's samples, so the jam may be ahead of it by that much, and by no more.
 #[test]
 fn a_jam_runs_on_when_the_code_has_gone() {
-    let (mut audio, log) = (FAST.clean(5), tempfile::NamedTempFile::new().unwrap());
+    let mut audio = FAST.clean(5);
     audio[3 * SECOND..].fill(0.0);
-    let arguments = format!("--mode jam --freewheel none --log {}", log.path().display());
-    let (got, lines) = exchange(&Jack::start(), &arguments, &audio, &Midi::new());
+    // A jam needs a second of code with no audio lost, which a busy machine may not give at the first try.
+    let attempt = |_| {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let arguments = format!("--mode jam --freewheel none --log {}", log.path().display());
+        let (got, lines) = exchange(&Jack::start(), &arguments, &audio, &Midi::new());
+        let log = std::fs::read_to_string(log).unwrap();
+        let is_spoilt = log.contains("input lost") && lines.iter().all(|line| line["jam"].is_null());
+        (!is_spoilt).then_some((got, lines, log))
+    };
+    let (got, lines, log) = (0..5).find_map(attempt).expect("audio was lost in every run");
     let last = lines.iter().rfind(|line| line["sending"] == true).unwrap();
     assert!(last["state"] == "generating" && last["input_state"] == "no-signal", "{last}");
     assert!(last["jam"]["age_seconds"].as_u64() >= Some(1) && last["jam"]["error_ms"].is_null(), "{last}");
     assert!(lines.iter().any(|line| line["jam"]["measuring"] == true && line["jam"]["error_ms"].is_f64()));
     let frames = libltc::decode(&got.audio[4 * SECOND..], SAMPLE_RATE);
     assert!(frames.len() > 15 && frames[1].label.as_str() > "10:00:01:00", "{frames:?}");
-    let log = std::fs::read_to_string(log).unwrap();
     let losses = log
         .lines()
         .filter_map(|line| line.split_once("the output lost ")?.1.split(' ').next()?.parse::<f64>().ok());

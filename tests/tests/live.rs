@@ -5,7 +5,7 @@ use std::process::Command;
 
 use biphase_dsp::time::{Label, Rate, UserBits};
 use biphase_tests::libltc;
-use biphase_tests::programs::{Live, biphase, built, run};
+use biphase_tests::programs::{Live, biphase, built, run, without_loss};
 use biphase_tests::servers::{Jack, Pulse, SAMPLE_RATE};
 use serde_json::Value;
 
@@ -64,9 +64,11 @@ fn finds_and_reads_libltc_through_jack_and_ends_cleanly_on_ctrl_c() {
 #[test]
 fn libltc_reads_unbroken_code_through_jack() {
     let jack = Jack::start();
-    let mut live = Live::start(&mut jack.biphase(GENERATE));
-    assert!(live.until("generating").pop().unwrap()["timecode"].as_str() >= Some("00:00:59;00"));
-    let frames = frames_sent(&jack.record(2));
+    let frames = frames_sent(&without_loss(|log| {
+        let mut live = Live::start(&mut jack.biphase(&format!("{GENERATE} {log}")));
+        assert!(live.until("generating").pop().unwrap()["timecode"].as_str() >= Some("00:00:59;00"));
+        jack.record(2)
+    }));
     assert!(frames.len() >= 56 && (1_770..2_700).contains(&frames[0]), "{frames:?}");
     assert!(frames.windows(2).all(|pair| pair[1] == pair[0] + 1), "{frames:?}");
 }

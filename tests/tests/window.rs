@@ -5,7 +5,7 @@ use std::path::Path;
 use biphase_dsp::time::{Label, Rate, UserBits};
 use biphase_tests::desktop::Desktop;
 use biphase_tests::libltc;
-use biphase_tests::programs::{Running, run, wait_for};
+use biphase_tests::programs::{Running, run, wait_for, without_loss};
 use biphase_tests::servers::{Jack, SAMPLE_RATE};
 use tempfile::TempDir;
 
@@ -18,16 +18,9 @@ fn text(home: &Path, name: &str) -> String {
     std::fs::read_to_string(home.join("biphase").join(name)).unwrap_or_default()
 }
 
-/// What `record` gives in a run whose log shows no lost audio. On a busy machine the server falls a
-/// second behind the clock, and the generator then rightly cuts. A loss in every run is a failure.
-fn without_loss<T>(record: impl Fn(&Path, &str) -> T) -> T {
-    let attempt = |_| {
-        let home = TempDir::new().unwrap();
-        let log = home.path().join("log.csv");
-        let recorded = record(home.path(), &format!("--host jack --mode generate --log {}", log.display()));
-        (!std::fs::read_to_string(log).unwrap().contains("output lost")).then_some(recorded)
-    };
-    (0..5).find_map(attempt).expect("audio was lost in every run")
+/// What `record` gives in a home of its own, from the arguments that generate, in a run that lost no audio.
+fn generating<T>(record: impl Fn(&Path, &str) -> T) -> T {
+    without_loss(|log| record(TempDir::new().unwrap().path(), &format!("--host jack --mode generate {log}")))
 }
 
 #[test]
@@ -67,7 +60,7 @@ fn marks_and_settings_outlive_a_kill() {
 #[test]
 fn code_runs_on_while_the_window_asks_about_closing_and_while_it_is_hidden() {
     let (desktop, jack) = (Desktop::start(), Jack::start());
-    let sent = without_loss(|home, options| {
+    let sent = generating(|home, options| {
         let mut app = open(&desktop, &jack, home, &format!("{options} --rate 25 --start 0"));
         let window = desktop.window("Biphase");
         wait_for("code", || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty());
@@ -90,7 +83,7 @@ fn the_first_take_does_not_break_the_code_and_is_stamped_from_it() {
     let (desktop, jack) = (Desktop::start(), Jack::start());
     let has_port =
         |name: &str| String::from_utf8_lossy(&run(&mut jack.tool("jack_lsp")).stdout).contains(name);
-    let sent = without_loss(|home, options| {
+    let sent = generating(|home, options| {
         let takes = home.join("takes");
         let options = format!("{options} --start 3:00:00:00 --record-folder {}", takes.display());
         let _app = open(&desktop, &jack, home, &options);
