@@ -104,3 +104,13 @@ fn what_is_not_running_code_gives_no_time() {
         assert_eq!(take.damaged(&[Noise(0.0)], random).pooled(), []);
     }
 }
+
+#[test]
+fn a_lead_in_of_near_silence_does_not_deafen_it() {
+    for seed in 0..4 {
+        let mut take = buried(seed, 48_000, Rate::Fps25, 500_000, 7, &[Noise(-6.0)]);
+        take.audio[..2 * 48_000].iter_mut().for_each(|sample| *sample *= 1e-6);
+        let is_after = |(time, is_right): &(PooledTime, bool)| *is_right && time.span[0] > 2.0 * 48_000.0;
+        assert!(take.pooled().iter().any(is_after), "{seed}");
+    }
+}

@@ -31,18 +31,25 @@ const FLOOR: f64 = 1e-5;
 const MEMORY: usize = 4096;
 /// A block may count this many times as much as the usual one. Any quieter, and the code has gone too.
 const HEAVIEST: f32 = 30.0;
+/// Blocks that the background remembers: a second and a half, which holds a pause in most speech.
+const REMEMBERED: usize = 144;
 
 /// The autocorrelation of the quieter blocks of the last half second: steady noise, and the code.
 ///
 /// A filter that is fitted to one block alone would take the tone of a sync word for noise, and
 /// remove it. So a block counts only as far as it has more in it than this.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Background {
     sums: [f64; STEADY_TAPS],
+    /// The weight of each recent block, the latest first, as it has faded. One that is far quieter than
+    /// the rest would take long to fade away, so it is dropped in the end.
+    weights: [f64; REMEMBERED],
     weight: f64,
 }
 
 impl Background {
+    const EMPTY: Background = Background { sums: [0.0; _], weights: [0.0; _], weight: 0.0 };
+
     /// Takes a block's autocorrelation, and returns the one to whiten that block by.
     fn blend(&mut self, lags: &[f32; TAPS]) -> [f32; TAPS] {
         if lags[0] < 1e-20 {
@@ -62,7 +69,10 @@ impl Background {
         let left = left.max(FLOOR * f64::from(lags[0]));
         let kept = 1.0 - 2.0 / BLOCK_RATE;
         self.sums = std::array::from_fn(|lag| self.sums[lag] * kept + f64::from(lags[lag]) / left);
-        self.weight = self.weight * kept + 1.0 / left;
+        self.weights.copy_within(..REMEMBERED - 1, 1);
+        self.weights.iter_mut().for_each(|weight| *weight *= kept);
+        self.weights[0] = 1.0 / left;
+        self.weight = self.weights.iter().sum();
         // Code alone changes that energy by up to a fifth, from its zeros to its ones.
         let share = (1.0 - 1.2 * error / left as f32).max(0.05);
         // The later lags are those that the short filter implies (Burg's maximum entropy extension).
@@ -113,7 +123,7 @@ impl Whitened {
             filled: block / 2,
             taper: taper.collect(),
             usual: (0.0, 0.0),
-            background: Background::default(),
+            background: Background::EMPTY,
             // Not `vec![0.0; n]`, whose pages the audio thread would be the first to touch.
             sums: (0..MEMORY).map(|_| std::hint::black_box(0.0)).collect(),
             count: 0,
