@@ -8,7 +8,7 @@ use biphase_dsp::ltc::{Flags, Rise};
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 use biphase_media::audio::{Sink, Source, open, open_at};
 use biphase_media::pcm::Encoding;
-use biphase_media::stamp::{Options, gather, stamp};
+use biphase_media::stamp::{Fate, Options, gather, stamp};
 use biphase_media::stripe::Stripe;
 
 struct Channels(Vec<Vec<f32>>);
@@ -97,6 +97,9 @@ fn stamping_reports_its_progress_and_a_cancelled_file_leaves_nothing() {
         assert_eq!(output.read_dir().into_iter().flatten().count(), 0);
     }
     let (result, shares) = run_until(1.0);
-    assert!(result.unwrap().unwrap().is_written && output.join("code.wav").exists());
+    assert!(
+        matches!(result, Ok(Fate::Stamped(stamped)) if stamped.is_written)
+            && output.join("code.wav").exists()
+    );
     assert!(shares.len() > 5 && shares.is_sorted() && shares.last() == Some(&1.0), "{shares:?}");
 }

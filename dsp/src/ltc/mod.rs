@@ -16,4 +16,4 @@ pub use generator::{Generator, Rise};
 pub use pool::{Pool, PooledTime};
 pub use reader::Reader;
 pub use scanner::Scanner;
-pub use word::{Flags, UserFormat, Word};
+pub use word::{BITS, Flags, UserFormat, Word};

@@ -2,7 +2,9 @@ use crate::time::{Label, Rate, UserBits};
 
 /// Bits 64 to 79, lowest first.
 pub(crate) const SYNC: u16 = 0xBFFC;
-pub(crate) const BITS: usize = 80;
+/// The length of a word. It is shared with Biphase's other crates, and is not public API.
+#[doc(hidden)]
+pub const BITS: usize = 80;
 /// The bits that hold the digits of the label.
 pub(crate) const LABEL_MASK: u64 = 0x030F_070F_070F_030F;
 /// The bits that hold the user bits.

@@ -9,16 +9,17 @@ use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_VORBIS;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
-use symphonia::core::formats::{FormatReader, Track, TrackType};
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
+use symphonia::core::units::Time;
 
 use super::endless::Endless;
 use super::gap_filler::{GapFiller, Timestamps};
 use super::mpeg::Losses;
 use super::ogg::Damage;
 use super::source::{Info, Sink, Source, cut_off, describe};
-use crate::mp4::{self, Edit};
+use crate::mp4::{Edit, Layout};
 
 /// Lengths in headers are not exact, so only a shortfall of more than this is a cut.
 const SLACK_SECONDS: f64 = 0.02;
@@ -49,7 +50,7 @@ struct DecodedTrack {
 
 /// `edits` has the id and the edit of each audio track of an MP4 file, which symphonia ignores.
 pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<SymphoniaSource> {
-    let is_cut_movie = !edits.is_empty() && mp4::is_cut_off(&File::open(path)?)?;
+    let is_cut_movie = !edits.is_empty() && Layout::walk(&mut File::open(path)?)?.is_cut_off();
     let file = File::open(path)?;
     let file: Box<dyn MediaSource> = if is_cut_movie { Box::new(Endless(file)) } else { Box::new(file) };
     let stream = MediaSourceStream::new(file, Default::default());
@@ -206,6 +207,20 @@ impl Source for SymphoniaSource {
             Err(error) => format!("it is cut off or damaged ({error})"),
         });
         Ok(false)
+    }
+
+    fn leap(&mut self, seconds: f64) -> Result<bool> {
+        // Only this container has an index that gives every packet's time exactly.
+        let Some(first) = self.tracks.first().filter(|_| self.container.format_info().short_name == "isomp4")
+        else {
+            return Ok(false);
+        };
+        let time = Time::try_from_secs_f64(seconds).context("it is too long")?;
+        self.container.seek(SeekMode::Coarse, SeekTo::Time { time, track_id: Some(first.id) })?;
+        for track in &mut self.tracks {
+            track.gap_filler.leap(whole_samples(seconds * f64::from(track.sample_rate)));
+        }
+        Ok(true)
     }
 
     fn progress(&self) -> f64 {

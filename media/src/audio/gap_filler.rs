@@ -31,6 +31,8 @@ pub struct GapFiller {
     /// Samples before the first that is heard, if the container gives them apart from its stamps.
     skip: Option<i64>,
     end: i64,
+    /// Samples that would be heard, but that the container has been moved past.
+    leapt: i64,
     /// The stamp of the first sample that is heard.
     origin: Option<i64>,
     /// Where the next packet is due.
@@ -54,6 +56,7 @@ impl GapFiller {
             sample_rate,
             skip,
             end,
+            leapt: 0,
             origin: None,
             due: 0,
             is_lost: false,
@@ -61,6 +64,11 @@ impl GapFiller {
             heard: 0,
             gaps: 0,
         }
+    }
+
+    /// Before the first packet, makes the audio begin `samples` later. The stamps must count from zero.
+    pub fn leap(&mut self, samples: i64) {
+        (self.leapt, self.end) = (samples, self.end - samples);
     }
 
     /// Notes a packet's stamp before it is decoded, as even the first may be damaged.
@@ -76,7 +84,8 @@ impl GapFiller {
             }
             Timestamps::Loose => 0,
         });
-        (self.origin, self.due) = (Some(timestamp + skip), -skip);
+        let origin = skip + if self.leapt > 0 { self.leapt } else { timestamp };
+        (self.origin, self.due) = (Some(origin), timestamp - origin);
     }
 
     /// Notes a packet that could not be used. The next is placed by its stamp alone.

@@ -10,7 +10,7 @@ use anyhow::Result;
 
 use super::interleaved::Interleaved;
 use super::source::{Info, Sink, Source, cut_off, samples_in};
-use crate::mp4::Track;
+use crate::mp4::AudioTrack;
 
 pub struct MovieSource {
     info: Info,
@@ -29,7 +29,7 @@ struct PcmTrack {
 }
 
 /// `None` unless every track is uncompressed and in one piece.
-pub fn open(file: File, tracks: Vec<Track>) -> Result<Option<MovieSource>> {
+pub fn open(file: File, tracks: Vec<AudioTrack>) -> Result<Option<MovieSource>> {
     let (size, mut info, mut playing) = (file.metadata()?.len(), Info::default(), Vec::new());
     for track in tracks {
         let Some((pcm, edit)) = track.pcm.zip(track.edit) else { return Ok(None) };

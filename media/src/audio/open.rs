@@ -35,7 +35,7 @@ fn open_by_content(path: &Path) -> Result<Box<dyn Source>> {
             return Ok(Box::new(source));
         }
     } else if mp4::is_movie(&head) {
-        let tracks = mp4::audio_tracks(&file)?;
+        let tracks = mp4::audio_tracks(&mp4::Movie::load(&mut file)?);
         edits.extend(tracks.iter().map(|track| (track.id, track.edit)));
         // An index that shows no audio may only be one that we cannot follow.
         if let Some(source) = movie::open(file.try_clone()?, tracks)?.filter(|_| !edits.is_empty()) {

@@ -14,8 +14,8 @@ pub struct Info {
     pub format: String,
     /// The sample rate of each channel. Channels are numbered through all the audio tracks.
     pub sample_rates: Vec<u32>,
-    /// How many of the channels are in the first track.
-    pub first_track_channels: usize,
+    /// The track of each channel, counted from 0 among the audio tracks.
+    pub tracks: Vec<usize>,
     /// The time reference of a Broadcast Wave file.
     pub time_reference: Option<u64>,
 }
@@ -29,9 +29,7 @@ impl Info {
             SAMPLE_RATES.contains(&sample_rate),
             "it claims a sample rate of {sample_rate} Hz, and the limits are 4 and 768 kHz"
         );
-        if self.sample_rates.is_empty() {
-            self.first_track_channels = channels;
-        }
+        self.tracks.resize(total, self.tracks.last().map_or(0, |last| last + 1));
         self.sample_rates.resize(total, sample_rate);
         Ok(())
     }
@@ -59,6 +57,10 @@ pub trait Source {
     /// Before the first read, moves `seconds` on without decoding. Returns false if the format has no way to.
     fn jump(&mut self, _seconds: f64) -> Result<bool> {
         Ok(false)
+    }
+    /// As [`jump`](Self::jump), but a codec may garble the first samples. After an error nothing can be read.
+    fn leap(&mut self, seconds: f64) -> Result<bool> {
+        self.jump(seconds)
     }
     /// The share of the file that has been read.
     fn progress(&self) -> f64;

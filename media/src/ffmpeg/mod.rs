@@ -4,4 +4,4 @@ mod probe;
 mod process;
 
 pub use self::probe::{Probe, StreamInfo};
-pub use self::process::{Failure, Process, command, url};
+pub use self::process::{Failure, Process, command};

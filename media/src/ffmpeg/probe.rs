@@ -14,7 +14,6 @@ type Tags = BTreeMap<String, String>;
 #[serde(default)]
 pub struct Probe {
     pub streams: Vec<StreamInfo>,
-    pub chapters: Vec<serde::de::IgnoredAny>,
     pub format: Container,
 }
 
@@ -29,10 +28,10 @@ pub struct Container {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct StreamInfo {
-    pub index: usize,
     pub codec_type: String,
     pub codec_name: String,
-    pub codec_tag_string: String,
+    pub width: u32,
+    pub height: u32,
     pub channels: usize,
     pub sample_rate: String,
     avg_frame_rate: String,
@@ -46,7 +45,7 @@ pub struct StreamInfo {
 impl Probe {
     pub fn new(path: &Path) -> Result<Probe, Failure> {
         let mut command = command("ffprobe", path);
-        command.args(["-of", "json", "-show_streams", "-show_format", "-show_chapters"]);
+        command.args(["-of", "json", "-show_streams", "-show_format"]);
         let ((mut process, mut output), mut json) = (Process::start(&mut command)?, Vec::new());
         let exit = output.read_to_end(&mut json).and_then(|_| process.wait());
         let exit = exit.map_err(|error| Failure::Unreadable(error.to_string()))?;
@@ -71,11 +70,6 @@ impl Probe {
     /// The track that has `channel`, counted from 0 through all of them.
     pub fn sound(&self, channel: usize) -> Option<&StreamInfo> {
         self.sounds().flat_map(|track| std::iter::repeat_n(track, track.channels)).nth(channel)
-    }
-
-    /// Seconds by which the track that has `channel` begins after the first audio track.
-    pub fn lateness(&self, channel: usize) -> f64 {
-        self.sound(channel).zip(self.sound(0)).map_or(0.0, |(track, first)| track.start() - first.start())
     }
 
     /// The tag of the first stream that has it, or else of the file.

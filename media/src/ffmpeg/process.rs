@@ -59,10 +59,6 @@ impl Process {
         Ok((Process { child, complaints }, output))
     }
 
-    pub fn is_running(&mut self) -> io::Result<bool> {
-        Ok(self.child.try_wait()?.is_none())
-    }
-
     pub fn wait(&mut self) -> io::Result<Exit> {
         let (has_failed, mut text) = (!self.child.wait()?.success(), Vec::new());
         self.complaints.rewind()?;

@@ -4,9 +4,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use walkdir::{DirEntry, WalkDir};
 
-const EXTENSIONS: [&str; 7] = ["wav", "bwf", "rf64", "bw64", "mov", "mp4", "m4v"];
+use crate::folders::{self, Found, beside_real, real};
+
+pub(super) const CANNOT_TAKE: &str =
+    "only WAV, MOV and MP4 files can take a stamp; `biphase sync` lays out any kind on a timeline";
 
 /// A file to be stamped.
 pub struct Input {
@@ -16,6 +18,8 @@ pub struct Input {
     pub output: Option<PathBuf>,
     /// Why it cannot be stamped, where that is already known.
     pub fault: Option<String>,
+    /// Why it is left alone, if it was only found in a folder and is not for stamping.
+    pub passed_over: Option<&'static str>,
 }
 
 struct Listed {
@@ -24,19 +28,6 @@ struct Listed {
     name: PathBuf,
     /// Its path from the root, with no `..` in it.
     full: PathBuf,
-}
-
-/// The path without links, as far as it exists.
-fn real(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| beside_real(path))
-}
-
-/// As [`real`], but a file that is itself a link keeps its name.
-fn beside_real(path: &Path) -> PathBuf {
-    match path.parent().zip(path.file_name()) {
-        Some((folder, name)) => real(&Path::new(".").join(folder)).join(name),
-        None => path.to_owned(),
-    }
 }
 
 /// Each file once, in the order given, and within a folder by name.
@@ -49,28 +40,37 @@ pub fn gather(arguments: &[PathBuf], output: Option<&Path>) -> Result<Vec<Input>
         if argument.is_dir() {
             search(argument, arguments.len() > 1, output.map(real), &mut found);
         } else {
-            let input = Input { path: argument.clone(), output: None, fault: None };
+            let input = Input { path: argument.clone(), output: None, fault: None, passed_over: None };
             let name = argument.file_name().unwrap_or_default().into();
             found.push(Listed { input, name, full: beside_real(argument) });
         }
     }
-    let mut originals = HashSet::new();
-    found.retain(|found| originals.insert(real(&found.input.path)));
+    let is_taken = |found: &&Listed| found.input.passed_over.is_none();
+    let originals: HashSet<_> = found.iter().filter(is_taken).map(|found| real(&found.input.path)).collect();
+    let mut seen = HashSet::new();
+    found.retain(|found| {
+        let path = real(&found.input.path);
+        (is_taken(&found) || !originals.contains(&path)) && seen.insert(path)
+    });
     ensure!(!found.is_empty(), "there are no WAV, MOV or MP4 files in {}", arguments[0].display());
 
     // Memory cards and Macs do not tell upper from lower case.
     let mut names = HashSet::new();
-    if !found.iter().all(|found| names.insert(found.name.to_string_lossy().to_lowercase())) {
-        let is_common = |folder: &&Path| found.iter().all(|found| found.full.starts_with(folder));
-        let depth =
-            found[0].full.ancestors().skip(1).find(is_common).map_or(0, |common| common.iter().count());
+    if !found.iter().filter(is_taken).all(|found| names.insert(found.name.to_string_lossy().to_lowercase())) {
+        let is_common =
+            |folder: &&Path| found.iter().filter(is_taken).all(|found| found.full.starts_with(folder));
+        let depth = found
+            .iter()
+            .find(is_taken)
+            .and_then(|first| first.full.ancestors().skip(1).find(is_common))
+            .map_or(0, |common| common.iter().count());
         for found in &mut found {
             let parts = found.full.components().skip(depth);
             found.name = parts.filter(|part| matches!(part, std::path::Component::Normal(_))).collect();
         }
     }
     let place = |Listed { mut input, name, .. }| {
-        input.output = output.map(|folder| folder.join(name));
+        input.output = output.filter(|_| input.passed_over.is_none()).map(|folder| folder.join(name));
         if let Some(output) = input.output.as_ref().filter(|output| originals.contains(&real(output))) {
             let advice = "choose another folder, or use --in-place";
             input
@@ -82,25 +82,14 @@ pub fn gather(arguments: &[PathBuf], output: Option<&Path>) -> Result<Vec<Input>
     Ok(found.into_iter().map(place).collect())
 }
 
-/// Hidden names are passed over: they are unfinished files, bins and the `._` files of macOS.
 fn search(folder: &Path, keeps_name: bool, output: Option<PathBuf>, found: &mut Vec<Listed>) {
     let root = real(folder);
     let top = Path::new(root.file_name().filter(|_| keeps_name).unwrap_or_default());
-    let is_wanted = |entry: &DirEntry| {
-        let is_output = entry.file_type().is_dir() && Some(real(entry.path())) == output;
-        entry.depth() == 0 || !(is_output || entry.file_name().as_encoded_bytes().starts_with(b"."))
-    };
-    for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_wanted) {
-        let (path, fault) = match entry {
-            Ok(entry) => (entry.into_path(), None),
-            Err(error) => (error.path().unwrap_or(folder).to_owned(), Some(error.to_string())),
-        };
-        let extension = path.extension().unwrap_or_default();
-        let is_known = EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
-        if fault.is_some() || (is_known && !path.is_dir()) {
-            let inside = path.strip_prefix(folder).unwrap_or(&path);
-            let (name, full) = (top.join(inside), root.join(inside));
-            found.push(Listed { input: Input { path, output: None, fault }, name, full });
-        }
+    for Found { path, passed_over, fault } in folders::search(folder, output.as_deref()) {
+        let is_other_kind = fault.is_none() && !folders::is_stampable(&path);
+        let passed_over = passed_over.or(is_other_kind.then_some(CANNOT_TAKE));
+        let inside = path.strip_prefix(folder).unwrap_or(&path);
+        let (name, full) = (top.join(inside), root.join(inside));
+        found.push(Listed { input: Input { path, output: None, fault, passed_over }, name, full });
     }
 }

@@ -1,18 +1,15 @@
-//! Gives files the time code that is on one of their audio tracks.
+//! Gives files the time code that is on one of their audio tracks, or that another file has.
 
 mod batch;
-mod code;
 mod inputs;
 mod movie;
 mod options;
-mod progress;
 mod report;
 mod task;
-mod track;
 mod wave;
 
 pub use self::batch::{Batch, stamp};
-pub use self::code::TimeSource;
 pub use self::inputs::{Input, gather};
 pub use self::options::Options;
-pub use self::report::{FileReport, StampTime, Stamped};
+pub use self::report::{Fate, FileReport, StampTime, Stamped};
+pub use crate::wav::Muting;

@@ -1,171 +1,138 @@
-//! Copies a MOV or MP4 file through ffmpeg, with a new time code track.
+//! Stamps a MOV or MP4 file.
 
+use std::fs::File;
 use std::path::Path;
-use std::process::Command;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use biphase_files::AtomicFile;
+use biphase_dsp::time::Rate;
 
-use super::progress::{Progress, size};
-use super::report::{StampTime, Stamped};
+use super::report::{Fate, StampTime, Stamped};
 use super::task::Task;
-use super::track::{RATE_TOLERANCE, TimecodeTrack, nominal_fps};
-use crate::ffmpeg::{self, Probe, Process, StreamInfo};
+use crate::header::Header;
+use crate::mp4::{self, Camera, Movie, Patch, Timecode};
+use crate::rates::{self, fps_text};
+use crate::tracks::Picture;
 
-/// A time code track counts the frames of a second in one byte.
-const MAX_COUNT: f64 = 255.0;
 /// Compressed audio comes in packets, so its length is known only to within one or two.
 const LENGTH_TOLERANCE: f64 = 0.05;
-/// ffmpeg keeps a track's delay in milliseconds.
-const SYNC_TOLERANCE: f64 = 0.0021;
+const NO_PICTURE: &str = "it has no picture to give a time code; convert it to WAV";
 
-pub fn stamp(task: &mut Task) -> Result<Option<Stamped>> {
-    ensure!(
-        !task.options.in_place,
-        "a movie is only stamped as a copy, as ffmpeg may drop a camera's own metadata; use --output"
-    );
-    let movie = Probe::new(&task.input.path)?;
-    let picture = movie.picture().context("it has no picture to give a time code; convert it to WAV")?;
-    let first = movie.sound(0);
-    if first.is_none() && task.master.is_none() {
-        return Ok(None);
+/// Refuses a movie that could take no stamp, before its audio is read.
+pub fn check(path: &Path, header: &Header) -> Result<()> {
+    if header.picture.is_none() {
+        let is_compressed = Movie::load(&mut File::open(path)?)?.is_compressed();
+        ensure!(!is_compressed, "its index is compressed; save it again with QuickTime or ffmpeg");
     }
-    let first = first.unwrap_or(picture);
-    let Some(code) = task.code(first.seconds(), LENGTH_TOLERANCE)? else { return Ok(None) };
-    let fps = nominal_fps(picture).filter(|fps| (1.0..=MAX_COUNT).contains(&fps.round()));
-    let fps = fps.context("a time code track needs a picture rate from 1 to 255")?;
+    header.picture.map(drop).context(NO_PICTURE)
+}
 
-    let carrier = code.rate.carrier();
-    let track = TimecodeTrack::new(code.at(picture.start() - first.start()), carrier, fps);
-    let picture_rate = format!("{fps:.3}").trim_end_matches('0').trim_end_matches('.').to_owned();
-    let multiple = fps / carrier.fps();
-    if (multiple / multiple.round() - 1.0).abs() > RATE_TOLERANCE {
-        task.warnings.push(format!(
-            "its picture runs at {picture_rate} and its code at {carrier}; the track counts pictures, so \
-             the two agree only at the first"
-        ));
+pub fn stamp(mut task: Task) -> Result<Fate> {
+    task.compare_lengths(LENGTH_TOLERANCE);
+    let (picture, time) = (task.header.picture.context(NO_PICTURE)?, &task.time.source);
+    let own_rate = task.header.stamp.as_ref().and_then(|stamp| stamp.rate);
+    let rate = time.rate.or(own_rate).or(rates::for_pictures(picture.fps, false));
+    let rate = rate.context("the time has no rate to count it at; give one with --rate")?.carrier();
+    // A label is right even if the pull-down is unknown, so that is not asked for.
+    let timecode = Timecode::new(time.at(task.header.picture_delay()), rate, picture.fps)
+        .context("a time code track needs a picture rate from 1 to 255")?;
+    task.warnings.extend(picture_warnings(picture, rate));
+    if task.options.muting.is_some() && task.time.from.is_none() {
+        task.warnings
+            .push("its code stays audible, as only the channels of WAV files are changed".to_owned());
     }
-    let missing = picture.rates().0.map_or(0.0, |mean| (fps - mean) * picture.seconds());
-    if missing.abs() > 1.5 {
-        task.warnings.push(format!(
+
+    let changes_itself = task.options.in_place && !task.options.dry_run;
+    let writable = task.options.in_place.then(|| task.open_to_change());
+    let (mut file, refusal) = match writable {
+        Some(Ok(file)) => (file, None),
+        refused => (File::open(&task.input.path)?, refused.and_then(Result::err)),
+    };
+    if changes_itself && refusal.is_none() {
+        // Two at once would add to the same end. Not every file system has locks.
+        file.lock().ok();
+    }
+    task.check_unchanged()?;
+    let movie = Movie::load(&mut file)?;
+    let (old, camera) = (Timecode::of(&mut file, &movie)?, Camera::read(&mut file, &movie)?);
+    task.warnings.extend(other_times(&task.input.path, &camera));
+    let previous = old.or(camera.sony_time);
+    let is_change = old != Some(timecode);
+    let patch = if is_change {
+        let was = previous.map_or("none".to_owned(), |old| format!("{old} at {}", old.rate_text()));
+        let (version, source) = (env!("CARGO_PKG_VERSION"), task.time.source.source.name());
+        mp4::restamp(
+            &mut file,
+            &movie,
+            timecode,
+            &format!("Biphase {version}: time code {timecode} from {source}; was {was}"),
+        )?
+    } else {
+        Patch::none(task.metadata.len())
+    };
+    let is_written = is_change || task.input.output.is_some();
+    if let Some(refusal) = refusal.filter(|_| is_written) {
+        return Err(refusal);
+    }
+    if patch.needs_copy() {
+        task.warn_of_links();
+    }
+    if changes_itself && !patch.needs_copy() {
+        // The last chance to cancel. The steps that follow take no longer than the index does.
+        task.progress.writing(0.0)?;
+        patch.apply(&file).context("it could not be stamped, and still plays")?;
+    } else if is_written && !task.options.dry_run {
+        task.write_anew(file, |mut old, mut new, progress| {
+            patch.copy(&mut old, &mut new, |share| progress.writing(share))
+        })?;
+    }
+    let text =
+        |timecode: Timecode| StampTime { timecode: timecode.to_string(), offset: None, time_reference: None };
+    Ok(Fate::Stamped(Box::new(Stamped {
+        time: task.time.source,
+        from: task.time.from,
+        rate: timecode.rate_text(),
+        start: text(timecode),
+        previous: previous.map(text),
+        muted: Vec::new(),
+        is_written,
+    })))
+}
+
+fn picture_warnings(picture: Picture, rate: Rate) -> impl Iterator<Item = String> {
+    let (Picture { fps, span, missing, .. }, picture_rate) = (picture, fps_text(picture.fps));
+    let other_rate = (!rates::is_multiple(fps, rate.fps())).then(|| {
+        format!(
+            "its picture runs at {picture_rate} and its code at {rate}; the track counts pictures, so the two \
+             agree only at the first"
+        )
+    });
+    let uneven = (missing.abs() > 1.5).then(|| {
+        format!(
             "its pictures are not evenly spaced: there are {:.0} {} than {picture_rate} a second would give; \
              an editor that counts them will drift from the code",
             missing.abs(),
             if missing > 0.0 { "fewer" } else { "more" }
-        ));
-    }
-    if picture.start() * fps > 0.5 {
-        task.warnings.push(format!(
+        )
+    });
+    let late = (span.start * fps > 0.5).then(|| {
+        format!(
             "its picture begins {:.3} s into the movie; the stamp is the time of the first picture",
-            picture.start()
-        ));
-    }
-    if !task.options.dry_run {
-        let output = task.make_way()?.context("a movie needs --output")?;
-        let (file, name) = AtomicFile::named(output, task.options.force)?;
-        copy(task, &movie, &track, &name).context("no copy was written")?;
-        file.commit()?;
-    }
-    let time =
-        |timecode: &String| StampTime { timecode: timecode.clone(), offset: None, time_reference: None };
-    let rate = picture_rate + if track.drops { "df" } else { "" };
-    let (start, previous) = (time(&track.to_string()), movie.tag("timecode").map(time));
-    Ok(Some(Stamped { code, rate, start, previous, is_written: true }))
+            span.start
+        )
+    });
+    [other_rate, uneven, late].into_iter().flatten()
 }
 
-/// Whether ffmpeg makes this stream anew: the time code, and the titles of chapters.
-fn is_remade(movie: &Probe, stream: &StreamInfo) -> bool {
-    let tag = stream.codec_tag_string.as_str();
-    stream.codec_type == "data" && (tag == "tmcd" || (tag == "text" && !movie.chapters.is_empty()))
-}
-
-fn copy(task: &mut Task, movie: &Probe, track: &TimecodeTrack, target: &Path) -> Result<()> {
-    let timecode = &track.to_string();
-    // Of other data, ffmpeg can describe only GoPro's; it would write a track that nothing can read.
-    let (kept, lost): (Vec<_>, Vec<_>) = (movie.streams.iter().filter(|stream| !is_remade(movie, stream)))
-        .partition(|stream| stream.codec_type != "data" || stream.codec_tag_string == "gpmd");
-    let mut run = |format: &str| {
-        let mut command = command(&task.input.path, movie, &kept, timecode);
-        finish(command.args(["-f", format, "-y"]).arg(ffmpeg::url(target)), target, &mut task.progress)
-    };
-    let is_mp4 = movie.format.tags.get("major_brand").is_some_and(|brand| brand.trim() != "qt");
-    match run(if is_mp4 { "mp4" } else { "mov" }) {
-        // Cameras put PCM in MP4, which some versions of ffmpeg write only in QuickTime's form.
-        Err(refusal) if is_mp4 && refusal.to_string().contains("codec") => {
-            run("mov")?;
-            task.warnings
-                .push("ffmpeg cannot put its tracks in MP4, so the copy is QuickTime inside".to_owned());
-        }
-        result => result?,
-    }
-    task.warnings.extend(lost.iter().map(|stream| {
-        format!("ffmpeg cannot copy its \"{}\" data track; keep the original", stream.codec_tag_string)
-    }));
-    track.write_into(target)?;
-    verify(&Probe::new(target)?, &kept, timecode)
-}
-
-fn command(path: &Path, movie: &Probe, kept: &[&StreamInfo], timecode: &str) -> Command {
-    let mut command = ffmpeg::command("ffmpeg", path);
-    command.args(kept.iter().flat_map(|stream| ["-map".to_owned(), format!("0:{}", stream.index)]));
-    // "unofficial" lets Dolby Vision and 360° descriptions through.
-    command.args(["-c", "copy", "-copyinkf", "-copyts", "-map_metadata", "0", "-strict", "unofficial"]);
-    command.args(["-metadata", "timecode=", "-metadata:s", "timecode="]);
-    command.args(["-metadata:s:V:0", "timecode=00:00:00:00"]);
-    if let Some(reel) = movie.tag("reel_name") {
-        command.args(["-metadata:s:V:0", &format!("reel_name={reel}")]);
-    }
-    if let Some(old) = movie.tag("timecode").filter(|old| *old != timecode) {
-        let comment = movie.format.tags.get("comment").map(|text| format!("{text}\n")).unwrap_or_default();
-        command.args([
-            "-metadata",
-            &format!("comment={comment}Biphase: time code {timecode} from LTC; was {old}"),
-        ]);
-    }
-    // Keys such as com.apple.quicktime.make have no place among the classic tags.
-    if movie.format.tags.keys().any(|key| key.contains('.')) {
-        command.args(["-movflags", "use_metadata_tags"]);
-    }
-    command
-}
-
-/// Runs ffmpeg to its end, unless the batch is cancelled.
-fn finish(command: &mut Command, target: &Path, progress: &mut Progress) -> Result<()> {
-    let (mut process, _output) = Process::start(command)?;
-    loop {
-        progress.writing(size(target) as f64 / progress.size as f64)?;
-        if !process.is_running()? {
-            break;
-        }
-        std::thread::sleep(Duration::from_millis(20));
-    }
-    let exit = process.wait()?;
-    // Some versions end well after failing to write the index.
-    ensure!(!exit.has_failed && !exit.complaints.contains("Error "), "ffmpeg failed: {}", exit.cause());
-    Ok(())
-}
-
-/// The copy must have the stamp, and each stream whole and in its place.
-fn verify(copy: &Probe, kept: &[&StreamInfo], timecode: &str) -> Result<()> {
-    let fields = |text: &str| text.split([':', ';']).map(str::parse::<u32>).collect::<Vec<_>>();
-    let has_track = copy.streams.iter().any(|stream| stream.codec_tag_string == "tmcd");
-    ensure!(
-        has_track && copy.tag("timecode").is_some_and(|written| fields(written) == fields(timecode)),
-        "ffmpeg did not write the time code {timecode}; try a newer ffmpeg"
-    );
-    for old in kept {
-        let is_timed = matches!(old.codec_type.as_str(), "video" | "audio") && old.seconds() > 0.0;
-        let is_it = |new: &StreamInfo| {
-            let is_in_place = (new.start() - old.start()).abs() < SYNC_TOLERANCE;
-            let is_whole = new.seconds() > old.seconds() - 10.0 * LENGTH_TOLERANCE;
-            new.codec_name == old.codec_name && (!is_timed || (is_in_place && is_whole))
-        };
-        ensure!(
-            copy.streams.iter().any(is_it),
-            "ffmpeg would move or cut its {} track; the file may be damaged, or cut together by an edit list",
-            old.codec_type
-        );
-    }
-    Ok(())
+/// Names the other places that hold a time for the movie, in it or beside it.
+fn other_times(path: &Path, camera: &Camera) -> Option<String> {
+    let mut places: Vec<_> = camera.other_times.iter().map(|place| place.to_string()).collect();
+    let mut sidecar = path.file_stem()?.to_owned();
+    sidecar.push("M01.XML");
+    places.extend(path.with_file_name(&sidecar).is_file().then(|| sidecar.to_string_lossy().into_owned()));
+    (!places.is_empty()).then(|| {
+        format!(
+            "the old time stays in {}, which an editor may prefer to the time code track",
+            places.join(" and ")
+        )
+    })
 }

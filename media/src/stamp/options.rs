@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use biphase_dsp::time::Rate;
 
+use crate::wav::Muting;
+
 /// What holds for every file of a batch.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -15,6 +17,8 @@ pub struct Options {
     pub channel: Option<usize>,
     /// The rate, where the code cannot show it.
     pub rate: Option<Rate>,
+    /// What is done with the code's channel in a copy of a WAV file. With `None` it is kept.
+    pub muting: Option<Muting>,
     /// Whether a copy may replace a file in the output folder.
     pub force: bool,
     /// Whether to write nothing, and only report what would be done.

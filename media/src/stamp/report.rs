@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::code::TimeSource;
+use crate::timing::TimeSource;
 
 /// What became of one input.
 pub struct FileReport {
@@ -12,22 +12,36 @@ pub struct FileReport {
     pub path: PathBuf,
     /// Its copy, unless it is stamped in place.
     pub output: Option<PathBuf>,
-    /// `None` if the file has no code.
-    pub result: Result<Option<Stamped>>,
+    /// What was done with it.
+    pub result: Result<Fate>,
     /// What the user should know before relying on the stamp.
     pub warnings: Vec<String>,
 }
 
+/// What was done with a file that gave no error.
+pub enum Fate {
+    /// It has its stamp.
+    Stamped(Box<Stamped>),
+    /// It has no code, and no other track of its take has.
+    NoCode,
+    /// It was left alone for this reason, and nothing is wrong.
+    Skipped(&'static str),
+}
+
 /// The stamp that a file got, or in a dry run would get.
 pub struct Stamped {
-    /// The code that the stamp rests on.
-    pub code: TimeSource,
+    /// The time that the stamp rests on.
+    pub time: TimeSource,
+    /// The file that has that time, if it is another.
+    pub from: Option<PathBuf>,
     /// The rate that the stamp counts at, which in a movie is the picture's.
     pub rate: String,
     /// The new stamp.
     pub start: StampTime,
     /// The stamp that the file had.
     pub previous: Option<StampTime>,
+    /// The channels that are silent or gone in the copy, counted from 0.
+    pub muted: Vec<usize>,
     /// False if the file had the stamp already, and was left alone.
     pub is_written: bool,
 }

@@ -1,85 +1,89 @@
 //! Stamps a WAV, BWF or RF64 file.
 
-use std::fs::{File, Metadata};
-use std::path::Path;
+use std::fs::File;
+use std::io::{BufWriter, Read, Seek, Write};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use biphase_dsp::time::Position;
-use biphase_files::AtomicFile;
 use jiff::Zoned;
 
-use super::report::{StampTime, Stamped};
+use super::report::{Fate, StampTime, Stamped};
 use super::task::Task;
 use crate::audio;
-use crate::wav::{Chunks, Format, Stamp, restamp};
+use crate::wav::{Chunks, Muted, Muting, Stamp, restamp};
 
-pub fn stamp(task: &mut Task, mut file: File) -> Result<Option<Stamped>> {
-    let (path, before) = (&task.input.path, file.metadata()?);
-    let chunks = Chunks::walk(&mut file)?;
-    let source = audio::open(path)?;
-    let (sample_rate, damage) = (source.info().sample_rates[0], source.warnings());
+/// Two files of one length differ by less than this, when each is rounded to its own sample rate.
+const LENGTH_TOLERANCE: f64 = 2.5;
+
+pub fn stamp(mut task: Task) -> Result<Fate> {
+    let source = audio::open(&task.input.path)?;
+    let (sample_rates, damage) = (source.info().sample_rates.clone(), source.warnings());
     drop(source);
-    if task.master.is_some() {
+    if task.time.from.is_some() {
         task.warnings.extend(damage);
     }
-    let seconds = seconds(&mut file, &chunks)?;
-    let Some(code) = task.code(seconds, 1.0 / f64::from(sample_rate))? else { return Ok(None) };
-    code.check_pull_down()?;
+    task.compare_lengths(LENGTH_TOLERANCE / f64::from(sample_rates[0].min(44_100)));
+    let (time, own_rate) = (&task.time.source, task.header.stamp.as_ref().and_then(|stamp| stamp.rate));
+    task.warnings.extend(time.ltc().map(|ltc| ltc.check_pull_down()).transpose()?.flatten());
+    let rate =
+        time.rate.or(own_rate).context("the time has no rate to write with it; give one with --rate")?;
+    let stamp = match time.ltc() {
+        Some(ltc) => Stamp::of_recording(time.at(0.0), rate, sample_rates[0], ltc.user_bits()),
+        None => Stamp::new(time.at(0.0), rate, sample_rates[0], None),
+    };
 
-    let stamp = Stamp::of_recording(code.at(0.0), code.rate, sample_rate, code.user_bits());
-    let made = before.modified().ok().and_then(|time| Zoned::try_from(time).ok()).unwrap_or_else(Zoned::now);
-    let plan = restamp(&mut file, &chunks, &stamp, made.datetime())?;
+    // Code in a file that has its time from another is only a leak.
+    let own_code = time.ltc().filter(|_| task.time.from.is_none()).zip(task.options.muting);
+    let muted = own_code.map(|(ltc, _)| ltc.code_channels.clone()).unwrap_or_default();
+    match own_code {
+        Some((ltc, _)) if muted.is_empty() => task.warnings.push(format!(
+            "channel {} is left as it is, since it has other sound beside the code",
+            ltc.channel + 1
+        )),
+        Some((_, Muting::Drop)) if muted.len() == sample_rates.len() => {
+            return Ok(Fate::Skipped("it holds nothing but code, which was to be dropped"));
+        }
+        _ => {}
+    }
+    let (previous, is_written) = match task.options.muting.filter(|_| !muted.is_empty()) {
+        Some(muting) => write(&mut task, &stamp, |file| Muted::new(file, &muted, muting))?,
+        None => write(&mut task, &stamp, Ok)?,
+    };
+    let time = |samples: u64| {
+        let position = Position::from_samples(samples.min(i64::MAX as u64) as i64, stamp.sample_rate);
+        let offset = position - Position::from_frames(position.frames(rate), rate);
+        let timecode = position.label(rate).to_string();
+        StampTime { timecode, offset: Some(offset.samples(stamp.sample_rate)), time_reference: Some(samples) }
+    };
+    let (start, previous, rate) = (time(stamp.time_reference), previous.map(time), rate.to_string());
+    let (time, from) = (task.time.source, task.time.from);
+    Ok(Fate::Stamped(Box::new(Stamped { time, from, rate, start, previous, muted, is_written })))
+}
+
+/// Stamps the file as `view` shows it. Gives its old time reference, and whether it needed writing.
+fn write<V: Read + Seek>(
+    task: &mut Task,
+    stamp: &Stamp,
+    view: impl Fn(File) -> Result<V>,
+) -> Result<(Option<u64>, bool)> {
+    let file = File::open(&task.input.path)?;
+    let mut old = view(file.try_clone()?)?;
+    let made =
+        task.metadata.modified().ok().and_then(|time| Zoned::try_from(time).ok()).unwrap_or_else(Zoned::now);
+    let chunks = Chunks::walk(&mut old)?;
+    let plan = restamp(&mut old, &chunks, stamp, task.time.source.source.name(), made.datetime())?;
     task.warnings.extend(plan.warnings);
     let is_written = plan.is_change || task.input.output.is_some();
     if task.options.in_place && is_written {
-        check_replaceable(task, &before)?;
+        task.open_to_change()?;
+        task.warn_of_links();
     }
     if is_written && !task.options.dry_run {
-        let copy = match task.make_way()? {
-            Some(output) => AtomicFile::new(output, task.options.force)?,
-            None => AtomicFile::new(path, true).and_then(|copy| copy.inherit(&file).map(|()| copy))?,
-        };
-        let copied = plan.rewrite.write(&mut file, &mut copy.file(), |share| task.progress.writing(share));
-        copied
-            .and_then(|()| Ok(copy.file().sync_all()?))
-            .context("it is as it was, with no stamp written")?;
-        ensure!(is_same(path, &before), "it changed while it was read; stamp it once it is finished");
-        copy.commit()?;
+        task.write_anew(file, move |_, new, progress| {
+            let mut new = BufWriter::with_capacity(1 << 20, new);
+            plan.rewrite.write(&mut old, &mut new, |share| progress.writing(share))?;
+            Ok(new.flush()?)
+        })?;
     }
-    let time = |samples: u64| {
-        let position = Position::from_samples(samples.min(i64::MAX as u64) as i64, sample_rate);
-        let offset = position - Position::from_frames(position.frames(stamp.rate), stamp.rate);
-        let timecode = position.label(stamp.rate).to_string();
-        StampTime { timecode, offset: Some(offset.samples(sample_rate)), time_reference: Some(samples) }
-    };
-    let (start, previous) = (time(stamp.time_reference), plan.previous.map(time));
-    Ok(Some(Stamped { rate: code.rate.to_string(), code, start, previous, is_written }))
-}
-
-/// The length of the audio. For compressed audio it goes by the mean bytes in a second.
-fn seconds(file: &mut File, chunks: &Chunks) -> Result<f64> {
-    let (format, data) = chunks.find(b"fmt ").zip(chunks.find(b"data")).context("it has no audio")?;
-    let body = format.read(file, 40)?;
-    let bytes_per_second = match Format::parse(&body)? {
-        Some(format) => f64::from(format.sample_rate) * format.block_size() as f64,
-        None => u32::from_le_bytes(body.as_chunks().0[2]).into(),
-    };
-    Ok(data.size as f64 / bytes_per_second)
-}
-
-/// A rename would get round the file's own protection, and part it from its hard links.
-#[cfg_attr(not(unix), expect(unused_variables))]
-fn check_replaceable(task: &mut Task, metadata: &Metadata) -> Result<()> {
-    let opened = File::options().write(true).open(&task.input.path);
-    opened.context("it cannot be changed; make it writable, or use --output")?;
-    #[cfg(unix)]
-    if std::os::unix::fs::MetadataExt::nlink(metadata) > 1 {
-        task.warnings.push("its other hard links keep the old stamp".to_owned());
-    }
-    Ok(())
-}
-
-fn is_same(path: &Path, before: &Metadata) -> bool {
-    path.metadata()
-        .is_ok_and(|now| now.len() == before.len() && now.modified().ok() == before.modified().ok())
+    Ok((plan.previous, is_written))
 }

@@ -31,10 +31,18 @@ impl Basis<'_> {
         }
     }
 
-    /// Where the code is, or would have been, at `sample`, with its labels counted at `rate`.
+    /// Whether its speed is as constant as only a crystal makes it.
+    pub fn is_crystal(self) -> bool {
+        match self {
+            Basis::Read(run) => run.is_crystal(),
+            Basis::Pooled(run) => run.is_crystal(),
+        }
+    }
+
+    /// Where the code is, or would have been, at a `sample` early in the file, with its labels counted at `rate`.
     pub fn position_at(self, sample: f64, rate: Rate) -> Position {
         match self {
-            Basis::Read(run) => run.position_at(sample, rate),
+            Basis::Read(run) => run.position_near_start(sample, rate),
             Basis::Pooled(run) => run.position_at(sample, rate),
         }
     }

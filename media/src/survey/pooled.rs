@@ -1,13 +1,15 @@
 //! Joins pooled times into runs, for code that is too deeply buried to give frames.
 
 use biphase_dsp::line::Line;
-use biphase_dsp::ltc::PooledTime;
+use biphase_dsp::ltc::{BITS, PooledTime};
 use biphase_dsp::time::{Position, Rate};
 
 /// Past this many frames, a line through the times gives the speed better than the pool's own clock,
 /// which remembers about a hundred.
 const LONG: f64 = 250.0;
-const BITS_PER_FRAME: f64 = 80.0;
+/// Pooled times from a crystal lie within this many bits of their line, and this share of their length.
+const MAX_SCATTER: f64 = 0.15;
+const MAX_CREEP: f64 = 1e-7;
 
 /// Pooled times that agree with each other.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +37,7 @@ impl PooledRun {
     fn extend(&mut self, time: PooledTime) -> bool {
         let frames = (time.start - self.last.start) / time.length;
         let belongs = time.rate == self.last.rate
-            && (frames - frames.round()).abs() * BITS_PER_FRAME < 1.0
+            && (frames - frames.round()).abs() * (BITS as f64) < 1.0
             && self.last.label.wrapping_add(frames.round() as i64, time.rate) == time.label;
         if belongs {
             (self.last, self.odds, self.frames) =
@@ -57,6 +59,11 @@ impl PooledRun {
 
     fn frame_length(&self) -> f64 {
         if self.frames > LONG { self.fit.slope() } else { self.last.length }
+    }
+
+    /// Whether its speed is as constant as only a crystal makes it.
+    pub fn is_crystal(&self) -> bool {
+        self.fit.residual() < MAX_SCATTER * self.frame_length() / BITS as f64 + MAX_CREEP * self.length()
     }
 
     /// Frames in a second of the file.

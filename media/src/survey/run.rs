@@ -1,18 +1,28 @@
-//! Joins frames into runs, and fits each run's time to the file's samples.
+//! A run of frames, and the fit of its time to the file's samples.
 
 use biphase_dsp::line::Line;
-use biphase_dsp::ltc::{Frame, UserFormat};
+use biphase_dsp::ltc::{BITS, Direction, Frame, UserFormat};
 use biphase_dsp::time::{Date, Label, Position, Rate};
 
-/// Runs after this many are counted but not kept, so that memory does not grow with the file.
-const MAX_RUNS: usize = 1000;
+use super::wander::Wander;
+use crate::rates::counts_alike;
+
 /// A run goes on across this many unreadable frames, if the code comes back on time.
 const MAX_MISSING: f64 = 30.0;
-/// A hold goes on across fewer, since a short loop also comes back to its label.
-const MAX_MISSING_IN_HOLD: f64 = 4.5;
-const BITS_PER_FRAME: f64 = 80.0;
 /// Further than this from play speed, the speed no longer tells 23.976 from 24 or 29.97 from 30.
 const PLAY_SPEED_TOLERANCE: f64 = 0.003;
+/// Further than this from play speed, a machine is winding.
+pub(crate) const MAX_SPEED_ERROR: f64 = 0.05;
+/// Code from a crystal wanders by less than this many bits. Wow of 0.05% at 3 Hz gives 0.04.
+const MAX_WANDER: f64 = 0.03;
+/// A generator that rounds its edges to whole samples moves them by 0.29 samples RMS.
+const ROUNDING: f64 = 0.4;
+/// A crystal strays from its line by less than this share of the run's length.
+const MAX_CREEP: f64 = 1e-6;
+/// A machine that strays by more than this share of the run's length is being moved by hand.
+const MAX_UNEVENNESS: f64 = 0.005;
+/// A first frame that is this much off the mean speed is of a machine that is still running up.
+const RUN_UP: f64 = 0.01;
 
 /// Frames that count on without a jump.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +46,7 @@ pub struct Run {
     snr_sum: f64,
     /// Frame boundaries against their number, less the line that the first frame alone gives.
     fit: Line,
+    wander: Wander,
 }
 
 /// The time code at a file's first sample.
@@ -60,12 +71,7 @@ impl FileStart {
     }
 }
 
-/// Whether two rates have the same labels, and so differ only in speed.
-pub(crate) fn counts_alike(a: Rate, b: Rate) -> bool {
-    (a.count(), a.is_drop_frame()) == (b.count(), b.is_drop_frame())
-}
-
-fn length(frame: &Frame) -> f64 {
+pub(super) fn length(frame: &Frame) -> f64 {
     frame.end - frame.start
 }
 
@@ -84,6 +90,7 @@ impl Run {
             level_sum: 0.0,
             snr_sum: 0.0,
             fit: Line::through_all(),
+            wander: Wander::new(),
         };
         run.push(frame, 0);
         run
@@ -108,7 +115,7 @@ impl Run {
         [self.frame_length(), (length(&self.last) + length(frame)) / 2.0].into_iter().find_map(|length| {
             let missing = (gap / length).round().max(0.0);
             let is_on_time =
-                (gap - missing * length).abs() < bits * length / BITS_PER_FRAME * (1.0 + missing.min(1.0));
+                (gap - missing * length).abs() < bits * length / BITS as f64 * (1.0 + missing.min(1.0));
             let steps = (missing.min(MAX_MISSING) as i64 + 1) * frame.direction.sign();
             let counts_on = |rate| self.last.label.wrapping_add(steps, rate) == frame.label;
             let belongs = is_on_time
@@ -126,6 +133,7 @@ impl Run {
         for (number, sample) in [(number, frame.start), (number + 1.0, frame.end)] {
             self.fit.add(number, sample - self.first.start - number * length(&self.first));
         }
+        self.wander.add(number, frame.start - self.first.start - number * length(&self.first));
         self.frames += 1;
         self.last = *frame;
         self.user_bits_vary |= frame.user_bits() != self.first.user_bits();
@@ -175,7 +183,40 @@ impl Run {
 
     /// Whether a straight line describes the run to within a bit.
     pub fn is_steady(&self) -> bool {
-        self.jitter() < self.frame_length() / BITS_PER_FRAME
+        self.jitter() < self.bit_length()
+    }
+
+    fn bit_length(&self) -> f64 {
+        self.frame_length() / BITS as f64
+    }
+
+    /// Whether it goes forward at about play speed.
+    pub fn plays(&self) -> bool {
+        self.first.direction == Direction::Forward && (self.speed() - 1.0).abs() < MAX_SPEED_ERROR
+    }
+
+    /// Whether it has one speed, give or take the wow of a tape.
+    pub fn is_even(&self) -> bool {
+        self.jitter() < self.bit_length() + MAX_UNEVENNESS * self.samples()
+    }
+
+    /// Whether its speed is as constant as only a crystal makes it.
+    pub fn is_crystal(&self) -> bool {
+        !self.wander.exceeds(ROUNDING.max(MAX_WANDER * self.bit_length()))
+            && self.jitter() < self.bit_length() + MAX_CREEP * self.samples()
+    }
+
+    fn samples(&self) -> f64 {
+        self.last.end - self.first.start
+    }
+
+    /// Its length in the file.
+    pub fn seconds(&self) -> f64 {
+        self.samples() / f64::from(self.sample_rate)
+    }
+
+    pub(super) fn sample_rate(&self) -> u32 {
+        self.sample_rate
     }
 
     /// The mean peak level in dBFS.
@@ -210,83 +251,21 @@ impl Run {
 
     /// Where the line through this run is at `sample`, with its labels counted at `rate`.
     pub fn position_at(&self, sample: f64, rate: Rate) -> Position {
-        let frames_before = (self.first.start + self.fit.at(0.0) - sample) / self.frame_length();
+        self.counted_back((self.first.start + self.fit.at(0.0) - sample) / self.frame_length(), rate)
+    }
+
+    /// The same for a `sample` near the run's beginning. Where the speed varies, the line misses the
+    /// first frame, so that frame is used instead.
+    pub fn position_near_start(&self, sample: f64, rate: Rate) -> Position {
+        let (first, mean) = (length(&self.first), self.frame_length());
+        if self.is_crystal() || self.is_even() && (first / mean - 1.0).abs() > RUN_UP {
+            return self.position_at(sample, rate);
+        }
+        self.counted_back((self.first.start - sample) / if self.is_even() { mean } else { first }, rate)
+    }
+
+    fn counted_back(&self, frames_before: f64, rate: Rate) -> Position {
         let seconds_before = frames_before * self.first.direction.sign() as f64 / rate.fps();
         self.first.position_at_start(rate) - Position::from_seconds(seconds_before)
-    }
-}
-
-/// One label that is sent again and again, as by a machine that is parked.
-#[derive(Clone, Copy, Debug)]
-pub struct Hold {
-    /// The earliest in the file.
-    pub first: Frame,
-    /// The latest in the file.
-    pub last: Frame,
-    /// Frames read.
-    pub frames: u64,
-}
-
-/// Whether `frame` is `last` over again, with no more than a few unreadable frames between.
-fn repeats(last: &Frame, frame: &Frame) -> bool {
-    (last.label, last.direction) == (frame.label, frame.direction)
-        && !frame.out_of_order
-        && frame.start - last.end < MAX_MISSING_IN_HOLD * length(frame)
-}
-
-/// The runs and the holds of one channel.
-#[derive(Debug, Default)]
-pub struct Runs {
-    /// The first runs, up to a limit.
-    pub listed: Vec<Run>,
-    /// The run with the most frames, listed or not, and its number from 0.
-    pub longest: Option<(u64, Run)>,
-    /// All runs, listed or not.
-    pub count: u64,
-    /// The frames of all runs and holds.
-    pub frames: u64,
-    /// The first holds, up to a limit.
-    pub holds: Vec<Hold>,
-    /// All holds, listed or not.
-    pub hold_count: u64,
-    open: Option<Run>,
-    open_hold: Option<Hold>,
-}
-
-impl Runs {
-    pub(super) fn add(&mut self, frame: &Frame, sample_rate: u32) {
-        self.frames += 1;
-        if self.open.as_mut().is_some_and(|run| run.extend(frame, 1.0)) {
-            return;
-        }
-        if let Some(hold) = self.open_hold.as_mut().filter(|hold| repeats(&hold.last, frame)) {
-            (hold.last, hold.frames) = (*frame, hold.frames + 1);
-            return;
-        }
-        let is_held = self.open.is_some_and(|run| repeats(&run.last, frame));
-        // A lone frame before it was no run, but the first of the hold.
-        let lone = self.open.take_if(|run| is_held && run.frames == 1);
-        self.close();
-        if is_held {
-            let first = lone.map_or(*frame, |run| run.first);
-            self.open_hold = Some(Hold { first, last: *frame, frames: 1 + u64::from(lone.is_some()) });
-        } else {
-            self.open = Some(Run::new(frame, sample_rate));
-        }
-    }
-
-    pub(super) fn close(&mut self) {
-        if let Some(hold) = self.open_hold.take() {
-            self.holds.extend((self.holds.len() < MAX_RUNS).then_some(hold));
-            self.hold_count += 1;
-        }
-        let Some(run) = self.open.take() else { return };
-        if self.longest.is_none_or(|(_, longest)| run.frames > longest.frames) {
-            self.longest = Some((self.count, run));
-        }
-        if self.listed.len() < MAX_RUNS {
-            self.listed.push(run);
-        }
-        self.count += 1;
     }
 }

@@ -17,6 +17,8 @@ const ENOUGH_FRAMES: usize = 120;
 const READABLE_FRAMES: u32 = 50;
 /// Copies of one signal differ by less than this, and the lowest channel is taken.
 const TIE_DB: f32 = 1.0;
+/// Another channel has the code itself, and no mere leak of it, if its merit is within this.
+const COPY_DB: f32 = 12.0;
 
 struct Candidate {
     reader: Option<Reader>,
@@ -38,6 +40,8 @@ impl Candidate {
 pub struct ChannelSearch {
     channels: Vec<Candidate>,
     chosen: Option<usize>,
+    /// The other channels that are about as good as that.
+    pub copies: Vec<usize>,
     has_ended: bool,
 }
 
@@ -53,7 +57,7 @@ impl ChannelSearch {
             samples: 0,
         };
         let channels = sample_rates.iter().enumerate().map(candidate).collect();
-        ChannelSearch { channels, chosen: fixed, has_ended: false }
+        ChannelSearch { channels, chosen: fixed, copies: Vec::new(), has_ended: false }
     }
 
     /// Ends the stream, so that the last frames settle.
@@ -96,6 +100,8 @@ impl ChannelSearch {
         let merits: Vec<_> = merits.map(|merit| merit.map(|merit| merit.max(f32::MIN))).collect();
         let best = merits.iter().flatten().copied().fold(f32::MIN, f32::max);
         self.chosen = merits.iter().position(|merit| merit.is_some_and(|merit| merit >= best - TIE_DB));
+        let is_copy = |&index: &usize| Some(index) != self.chosen && merits[index] >= Some(best - COPY_DB);
+        self.copies = (0..merits.len()).filter(is_copy).collect();
         for (index, channel) in self.channels.iter_mut().enumerate() {
             if Some(index) != self.chosen {
                 (channel.reader, channel.pool) = (None, None);
@@ -111,6 +117,18 @@ impl ChannelSearch {
     pub fn pooled(&self) -> Option<(PooledRun, u64)> {
         let channel = self.channels.get(self.chosen?).filter(|channel| channel.pool.is_some())?;
         Some((channel.pooled.longest()?, channel.pooled.count))
+    }
+
+    /// Whether any channel has given a frame or a pooled time that is not yet settled.
+    pub fn has_code(&self) -> bool {
+        self.channels.iter().any(|channel| !channel.held.is_empty() || channel.pooled.count > 0)
+    }
+
+    /// The length of the longest pooled run on any channel that is still pooled.
+    pub fn pooled_seconds(&self) -> f64 {
+        let pooling = self.channels.iter().filter(|channel| channel.pool.is_some());
+        let seconds = |it: &Candidate| Some(it.pooled.longest()?.length() / f64::from(it.sample_rate));
+        pooling.filter_map(seconds).fold(0.0, f64::max)
     }
 
     /// The channels that had code and were passed over.

@@ -5,6 +5,8 @@ use std::ops::Range;
 use biphase_dsp::time::Rate;
 use jiff::civil::DateTime;
 
+use crate::bytes;
+
 const DESCRIPTION: Range<usize> = 0..256;
 const ORIGINATOR: Range<usize> = 256..288;
 const DATE_AND_TIME: Range<usize> = 320..338;
@@ -17,6 +19,29 @@ pub const FIXED_SIZE: usize = 602;
 /// Samples from midnight to the file's first sample.
 pub fn time_reference(body: &[u8]) -> Option<u64> {
     Some(u64::from_le_bytes(body.get(TIME_REFERENCE)?.try_into().ok()?))
+}
+
+/// The time reference before any stamp of ours, from the history. `None` if such a stamp made the chunk.
+pub fn first_time_reference(body: &[u8]) -> Option<u64> {
+    let history = String::from_utf8_lossy(body.get(FIXED_SIZE..).unwrap_or_default());
+    let is_ours = |line: &&str| line.starts_with("T=Biphase ") && line.contains(": time reference ");
+    match history.lines().find(is_ours) {
+        Some(line) => line.split_once("; was ")?.1.split(';').next()?.parse().ok(),
+        None => time_reference(body),
+    }
+}
+
+/// The device or program that made the file.
+pub fn originator(body: &[u8]) -> Option<String> {
+    bytes::text(body.get(ORIGINATOR)?)
+}
+
+/// When the file was made. The standard allows any character between the numbers.
+pub fn made(body: &[u8]) -> Option<DateTime> {
+    let text = body.get(DATE_AND_TIME)?;
+    let number = |at: usize| str::from_utf8(&text[at..at + 2]).ok()?.parse::<i8>().ok();
+    let year = str::from_utf8(&text[..4]).ok()?.parse().ok()?;
+    DateTime::new(year, number(5)?, number(8)?, number(10)?, number(13)?, number(16)?, 0).ok()
 }
 
 /// The body of a new chunk. `description` is ASCII, and is cut to fit.

@@ -4,6 +4,8 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use anyhow::{Result, bail, ensure};
 
+pub(super) use crate::bytes::read_at;
+
 pub(super) const HEADER: u64 = 8;
 /// The size of a chunk whose real size is in `ds64`, or was never known.
 pub(super) const UNKNOWN_SIZE: u32 = u32::MAX;
@@ -125,11 +127,4 @@ impl<F: Read + Seek> Walk<'_, F> {
             claimed > 0 && (room - claimed < MAX_TRAILER || read_at(self.file, next, 3)? == b"ID3");
         Ok(if is_trailer || self.likeness(next)? >= 2 { claimed } else { room })
     }
-}
-
-pub(super) fn read_at(file: &mut (impl Read + Seek), offset: u64, limit: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(offset))?;
-    file.take(limit).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }

@@ -64,7 +64,7 @@ fn check_file(old: &[u8]) {
     let mut file = Cursor::new(old);
     let Ok(chunks) = Chunks::walk(&mut file) else { return };
     assert!(chunks.iter().all(|chunk| chunk.offset + chunk.size <= old.len() as u64));
-    let Ok(plan) = restamp(&mut file, &chunks, &STAMP, Default::default()) else { return };
+    let Ok(plan) = restamp(&mut file, &chunks, &STAMP, "LTC", Default::default()) else { return };
     let mut new = Vec::new();
     plan.rewrite.write(&mut file, &mut new, |_| Ok(())).unwrap();
 

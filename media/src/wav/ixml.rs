@@ -1,5 +1,6 @@
 //! The `iXML` chunk, which gives the frame rate that `bext` lacks.
 
+use biphase_dsp::time::Rate;
 use quick_xml::escape::escape;
 
 use super::Stamp;
@@ -76,6 +77,45 @@ fn track_list(names: &[&str]) -> String {
     }
 }
 
+/// The text at `path`, from as much of `body` as can be followed.
+fn get(body: &[u8], path: &[&str]) -> Option<String> {
+    Document::parse(body).or_else(|| Document::salvage(body))?.get(path).filter(|text| !text.is_empty())
+}
+
+/// The rate that the file's stamp counts at.
+pub fn rate(body: &[u8]) -> Option<Rate> {
+    format!("{} {}", get(body, &RATE)?, get(body, &FLAG).unwrap_or_default()).parse().ok()
+}
+
+/// The name that all the files of one take share.
+pub fn family(body: &[u8]) -> Option<String> {
+    get(body, &["FILE_SET", "FAMILY_UID"])
+}
+
+/// `body` for a file that has lost these `channels`, counted from 0. Its size stays the same.
+pub fn without_tracks(body: &[u8], channels: &[usize]) -> Vec<u8> {
+    const PLACE: [&str; 1] = ["INTERLEAVE_INDEX"];
+    let Some(mut document) = Document::parse(body) else { return body.to_vec() };
+    let (mut number, mut count) = (0, 0);
+    document.replace(&["TRACK_LIST", "TRACK"], |track| {
+        number += 1;
+        let place = track.get(&PLACE).and_then(|place| place.parse::<usize>().ok());
+        let own = place.unwrap_or(number).saturating_sub(1);
+        if place.is_some() {
+            track.set(&PLACE, &(own + 1 - channels.iter().filter(|&&gone| gone < own).count()).to_string());
+        }
+        count += usize::from(!channels.contains(&own));
+        !channels.contains(&own)
+    });
+    if count < number && document.get(&["TRACK_LIST", "TRACK_COUNT"]).is_some_and(|old| !old.is_empty()) {
+        document.set(&["TRACK_LIST", "TRACK_COUNT"], &count.to_string());
+    }
+    // Only padding is cut, as nothing has grown.
+    let mut new = document.into_body();
+    new.truncate(body.len());
+    new
+}
+
 /// A chunk with a new stamp.
 pub struct Restamped {
     /// The body of the new chunk.
@@ -119,7 +159,7 @@ pub fn restamp(old: &[u8], stamp: &Stamp, tracks: &[&str]) -> Restamped {
 
 #[cfg(test)]
 mod tests {
-    use biphase_dsp::time::{Rate, UserBits};
+    use biphase_dsp::time::UserBits;
 
     use super::*;
 

@@ -7,6 +7,7 @@ use jiff::civil::DateTime;
 
 use super::rewrite::{Changes, Rewrite};
 use super::{Chunk, Chunks, Stamp, bext, ixml};
+use crate::xmp;
 
 const MAX_METADATA: u64 = 16 << 20;
 /// The chunk that keeps an iXML text that could not be edited.
@@ -21,11 +22,13 @@ pub struct Restamp {
     pub warnings: Vec<String>,
 }
 
-/// Works out the stamped file, without writing it. `made` dates a new `bext` chunk.
+/// Works out the stamped file, without writing it. `source` names where the time is from, for the
+/// history, and `made` dates a new `bext` chunk.
 pub fn restamp(
     file: &mut (impl Read + Seek),
     chunks: &Chunks,
     stamp: &Stamp,
+    source: &str,
     made: DateTime,
 ) -> Result<Restamp> {
     let [bexts, ixmls] = [b"bext", b"iXML"].map(|id| load(file, chunks, id));
@@ -56,10 +59,21 @@ pub fn restamp(
         }
     }
 
+    for (chunk, old) in load(file, chunks, b"_PMX")? {
+        let new = xmp::with_time_reference(&old, stamp.time_reference);
+        if xmp::has_timecode(&old) {
+            warnings.push("its XMP has a time code of its own, which Adobe's programs may prefer".to_owned());
+        }
+        if new != old {
+            is_change = true;
+            changes.replaced.push((chunk, new));
+        }
+    }
+
     let stamped = |mut body: Vec<u8>, previous: Option<u64>| {
         let previous = previous.map_or("none".to_owned(), |samples| samples.to_string());
         let Stamp { time_reference, rate, .. } = stamp;
-        let mut note = format!("time reference {time_reference} from LTC at {rate}; was {previous}");
+        let mut note = format!("time reference {time_reference} from {source} at {rate}; was {previous}");
         if !replaced.is_empty() {
             note += &format!("; iXML had {}", replaced.join(" "));
         }

@@ -22,28 +22,32 @@ impl Stamp {
     /// The nearest sample to `start`. Other tools round a stamp down to a frame, so the last sample of a
     /// frame gives way to the first of the next, if `start` is nearly at that or at the edge between them.
     pub fn new(start: Position, rate: Rate, sample_rate: u32, user_bits: Option<UserBits>) -> Stamp {
-        let frame = |samples| Position::from_samples(samples, sample_rate).frames(rate);
-        let (start, hertz) = (start.wrapped(rate), f64::from(sample_rate));
-        let nearest = start.samples(sample_rate);
-        let to_edge = (Position::from_frames(frame(nearest) + 1, rate) - start).seconds() * hertz;
-        let to_next = (nearest + 1) as f64 - start.seconds() * hertz;
-        let gives_way = frame(nearest + 1) > frame(nearest) && (to_next < MAX_MOVE || to_edge < 0.5);
-        let samples = nearest + i64::from(gives_way);
-        let time_reference = if frame(samples) < rate.frames_per_day() { samples as u64 } else { 0 };
-        Stamp { time_reference, sample_rate, rate, user_bits }
+        Stamp::nearest(start, rate, sample_rate, user_bits, false)
     }
 
     /// The same for another recorder's file, where a frame's last sample always gives way. A field
     /// recorder begins a file on a frame's edge, and its input delays the code by about a sample.
     pub fn of_recording(start: Position, rate: Rate, sample_rate: u32, user_bits: Option<UserBits>) -> Stamp {
-        let nearest = start.wrapped(rate).samples(sample_rate);
-        let [here, next] = [nearest, nearest + 1].map(|sample| Position::from_samples(sample, sample_rate));
-        Stamp::new(
-            if next.frames(rate) > here.frames(rate) { next } else { start },
-            rate,
-            sample_rate,
-            user_bits,
-        )
+        Stamp::nearest(start, rate, sample_rate, user_bits, true)
+    }
+
+    fn nearest(
+        start: Position,
+        rate: Rate,
+        sample_rate: u32,
+        user_bits: Option<UserBits>,
+        always_gives_way: bool,
+    ) -> Stamp {
+        let frame = |samples| Position::from_samples(samples, sample_rate).frames(rate);
+        let (start, hertz) = (start.wrapped(rate), f64::from(sample_rate));
+        let nearest = start.samples(sample_rate);
+        let to_edge = (Position::from_frames(frame(nearest) + 1, rate) - start).seconds() * hertz;
+        let to_next = (nearest + 1) as f64 - start.seconds() * hertz;
+        let gives_way =
+            frame(nearest + 1) > frame(nearest) && (always_gives_way || to_next < MAX_MOVE || to_edge < 0.5);
+        let samples = nearest + i64::from(gives_way);
+        let time_reference = if frame(samples) < rate.frames_per_day() { samples as u64 } else { 0 };
+        Stamp { time_reference, sample_rate, rate, user_bits }
     }
 }
 

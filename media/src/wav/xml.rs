@@ -112,6 +112,32 @@ impl Document {
         self.text.splice(..done, text);
     }
 
+    /// Lets `edit` change the content of each element at `path`, as a document of its own. If it returns
+    /// false, the element is removed.
+    pub fn replace(&mut self, path: &[&str], mut edit: impl FnMut(&mut Document) -> bool) {
+        let (open, close) = (format!("<{ROOT}>"), format!("</{ROOT}>"));
+        let (mut text, mut done) = (Vec::new(), 0);
+        for Element { whole, content } in scan(&self.text, path).found {
+            let Some(content) = content else { continue };
+            let inner = [open.as_bytes(), &self.text[content.clone()], close.as_bytes()].concat();
+            let mut inner = Document { text: inner, tail: Vec::new(), size: 0 };
+            if edit(&mut inner) {
+                text.extend(
+                    [
+                        &self.text[done..content.start],
+                        &inner.text[open.len()..inner.text.len() - close.len()],
+                    ]
+                    .concat(),
+                );
+                done = content.end;
+            } else {
+                text.extend(self.text[done..whole.start].trim_ascii_end());
+                done = whole.end;
+            }
+        }
+        self.text.splice(..done, text);
+    }
+
     /// Adds `child` at the end of the first element at `path`.
     fn append(&mut self, path: &[&str], child: &str) {
         let newline = if self.text.windows(2).any(|pair| pair == b"\r\n") { "\r\n" } else { "\n" };

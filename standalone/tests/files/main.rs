@@ -1,11 +1,13 @@
-//! `biphase read`, `write` and `stamp`, run as a user runs them.
+//! `biphase read`, `write`, `stamp` and `sync`, run as a user runs them.
 
 mod buried;
+mod camera;
 mod formats;
 mod read;
 mod recordings;
 mod released;
 mod riff;
+mod sources;
 mod stamp;
 mod support;
 mod write;

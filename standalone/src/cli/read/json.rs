@@ -4,13 +4,16 @@ use std::path::Path;
 
 use anyhow::Result;
 use biphase_dsp::chase::Fault;
-use biphase_media::survey::{FileStart, Hold, PooledRun, Run, Survey};
+use biphase_media::survey::{FileStart, Hold, PooledRun, Run};
+use biphase_media::timing::Reading;
 use serde_json::{Value, json};
 
-pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
+use crate::cli::numbers::rounded;
+
+pub fn report(path: &Path, reading: &Result<Reading>) -> Value {
     let file = path.to_string_lossy();
-    let survey = match survey {
-        Ok(survey) => survey,
+    let (reading, survey) = match reading {
+        Ok(reading) => (reading, &reading.survey),
         Err(error) => return json!({ "file": file, "error": format!("{error:#}") }),
     };
     let start = |start: FileStart| {
@@ -29,7 +32,15 @@ pub fn report(path: &Path, survey: &Result<Survey>) -> Value {
         "samples": survey.samples,
         "channel": survey.channel.map(|index| index + 1),
         "other_channels": survey.other_channels.iter().map(|index| index + 1).collect::<Vec<_>>(),
-        "rate": survey.basis().map(|basis| basis.rate().to_string()),
+        "rate": survey.rate().map(|rate| rate.to_string()),
+        "rate_source": survey.settled_rate.map(|(_, evidence)| evidence.key()),
+        "source": reading.source().map(|source| source.key()),
+        "own_time": reading.own.as_ref().map(|own| json!({
+            "source": own.source.key(),
+            "timecode": own.text,
+            "rate": own.rate.map(|rate| rate.to_string()),
+            "seconds": rounded(own.position.seconds(), 6),
+        })),
         "start": survey.start().map(start),
         "pooled": survey.pooled.as_ref().map(pooled),
         "stamp": survey.info.time_reference.map(|samples| json!({
@@ -97,10 +108,4 @@ fn fault(fault: &Fault) -> Value {
         "sample": rounded(fault.sample, 3),
         "detail": fault.kind.to_string(),
     })
-}
-
-/// Adding zero turns -0 into 0.
-fn rounded(value: f64, decimals: i32) -> f64 {
-    let scale = 10f64.powi(decimals);
-    (value * scale).round() / scale + 0.0
 }

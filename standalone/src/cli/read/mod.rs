@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, anyhow, ensure};
-use biphase_media::survey::{Survey, survey};
+use biphase_media::survey::survey;
+use biphase_media::timing::{self, Reading};
 use indicatif::{ProgressBar, ProgressStyle};
 use tempfile::SpooledTempFile;
 
@@ -31,7 +32,7 @@ Examples:
   biphase read take1.wav --frames > a.csv  every frame, with its place in samples
   biphase read day1/*.wav --json           one JSON object a line for each file
 
-Exit status: 0 done, 1 a file has no time code, 2 a file could not be read.")]
+Exit status: 0 done, 1 a file has no LTC (its own stamp or VITC is still shown), 2 a file could not be read.")]
 pub struct Args {
     /// WAV, BWF, RF64, AIFF, CAF, FLAC, MP3, Ogg, MP4, MOV or MKV; other kinds need ffmpeg
     #[arg(required = true, value_name = "FILE")]
@@ -89,10 +90,10 @@ impl Job {
                 scope.spawn_fifo(move |_| {
                     let mut rows = BufWriter::new(SpooledTempFile::new(HELD_IN_MEMORY));
                     // A decoder that panics on one damaged file must not lose the others.
-                    let survey = catch_unwind(AssertUnwindSafe(|| self.read(path, &mut rows)))
+                    let reading = catch_unwind(AssertUnwindSafe(|| self.read(path, &mut rows)))
                         .unwrap_or_else(|_| Err(anyhow!("the decoder failed on it; convert it to WAV")));
                     // Nobody is waiting once the output has closed.
-                    done.send((survey, rows)).ok();
+                    done.send((reading, rows)).ok();
                 });
                 result
             });
@@ -101,12 +102,12 @@ impl Job {
             let mut print_in_turn = || {
                 let (mut outcome, mut index) = (Outcome::Done, 0);
                 while let Some(result) = waiting.pop_front() {
-                    let (survey, rows) = result.recv()?;
+                    let (reading, rows) = result.recv()?;
                     waiting.extend(started.next());
                     let mut rows = rows.into_inner().map_err(|error| error.into_error())?;
                     rows.rewind()?;
                     io::copy(&mut rows, out)?;
-                    outcome = outcome.max(self.report(index, survey, out)?);
+                    outcome = outcome.max(self.report(index, reading, out)?);
                     index += 1;
                 }
                 Ok(outcome)
@@ -115,41 +116,47 @@ impl Job {
         })
     }
 
-    fn read(&self, path: &Path, out: &mut impl Write) -> Result<Survey> {
+    fn read(&self, path: &Path, out: &mut impl Write) -> Result<Reading> {
         let rows = self.args.frames.then(|| frames::Rows::new(path)).transpose()?;
-        let (size, mut shown) = (size(path), 0);
-        let survey = survey(
-            path,
-            self.args.channel.index(),
-            |frame, channel| Ok(rows.as_ref().map_or(Ok(()), |rows| rows.write(frame, channel, out))?),
-            |share| {
-                ensure!(!self.is_cancelled.load(Ordering::Relaxed), "the output has closed");
-                let done = ((share * size as f64) as u64).clamp(shown, size);
-                self.bar.inc(done - shown);
-                shown = done;
-                Ok(())
-            },
-        );
+        let (channel, size, mut shown) = (self.args.channel.index(), size(path), 0);
+        let on_progress = |share: f64| {
+            ensure!(!self.is_cancelled.load(Ordering::Relaxed), "the output has closed");
+            let done = ((share * size as f64) as u64).clamp(shown, size);
+            self.bar.inc(done - shown);
+            shown = done;
+            Ok(())
+        };
+        let reading = match rows {
+            Some(rows) => {
+                survey(path, channel, |frame, channel| Ok(rows.write(frame, channel, out)?), on_progress)
+                    .map(|survey| Reading { survey, own: None })
+            }
+            None => timing::read(path, channel, on_progress),
+        };
         self.bar.inc(size - shown);
-        survey
+        reading
     }
 
     /// Prints what there is to say of a file that has been read. Only a failure to print is an error.
-    fn report(&self, index: usize, survey: Result<Survey>, out: &mut impl Write) -> Result<Outcome> {
+    fn report(&self, index: usize, reading: Result<Reading>, out: &mut impl Write) -> Result<Outcome> {
         let path = &self.args.files[index];
         let tell = |message: &str| outcome::note(&format!("{}: {message}", path.display()));
         self.bar.suspend(|| {
             if self.args.json {
-                writeln!(out, "{}", json::report(path, &survey))?;
-            } else if let Some(survey) = survey.as_ref().ok().filter(|s| !self.args.frames && s.has_code()) {
-                summary::write(path, survey, out)?;
+                writeln!(out, "{}", json::report(path, &reading))?;
+            } else if let Some(reading) = reading
+                .as_ref()
+                .ok()
+                .filter(|it| !self.args.frames && (it.survey.has_code() || it.own.is_some()))
+            {
+                summary::write(path, reading, out)?;
                 if index + 1 < self.args.files.len() {
                     writeln!(out)?;
                 }
             }
             out.flush()?;
-            let survey = match survey {
-                Ok(survey) => survey,
+            let Reading { survey, own } = match reading {
+                Ok(reading) => reading,
                 Err(error) if outcome::is_closed_pipe(&error) => return Err(error),
                 Err(error) => {
                     tell(&format!("{error:#}"));
@@ -161,7 +168,7 @@ impl Job {
             if survey.runs.frames > 0 || survey.has_code() && !self.args.frames {
                 return Ok(Outcome::Done);
             }
-            tell(&summary::no_code(&survey));
+            tell(&summary::no_code(&survey, own.as_ref()));
             Ok(Outcome::NoCode)
         })
     }

@@ -5,32 +5,50 @@ use std::path::Path;
 
 use biphase_dsp::ltc::Direction;
 use biphase_dsp::time::Rate;
-use biphase_media::survey::{Basis, FileStart, Hold, Run, Survey};
+use biphase_media::header::OwnStamp;
+use biphase_media::rates::twin;
+use biphase_media::survey::{Basis, Evidence, FileStart, Hold, Run, Survey};
+use biphase_media::timing::Reading;
+
+use crate::cli::numbers::{self, counted};
 
 /// More runs or faults than this would push the rest of the summary off the screen.
 const MAX_ROWS: usize = 20;
 
-/// The file must have code.
-pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<()> {
+/// The file must have code, or a time of its own.
+pub fn write(path: &Path, reading: &Reading, out: &mut impl Write) -> io::Result<()> {
+    let Reading { survey, own } = reading;
     let (runs, channels) = (&survey.runs, survey.info.sample_rates.len());
     writeln!(out, "{}", path.display())?;
     let mut line = |name: &str, text: String| writeln!(out, "  {name:<12}{text}");
 
-    let (kilohertz, length) = (f64::from(survey.sample_rate) / 1000.0, clock(survey, survey.samples as f64));
-    line("Audio", format!("{}, {kilohertz} kHz, {length} long", survey.info.format))?;
+    if channels > 0 {
+        let (kilohertz, length) =
+            (f64::from(survey.sample_rate) / 1000.0, clock(survey, survey.samples as f64));
+        line("Audio", format!("{}, {kilohertz} kHz, {length} long", survey.info.format))?;
+    }
+    if let Some(own) = own.as_ref().filter(|_| !survey.has_code()) {
+        own.rate.map_or(Ok(()), |rate| line("Rate", rate.to_string()))?;
+        let unset = if own.is_unset() { "; a device with no time code writes that" } else { "" };
+        return line("File start", format!("{}, by its {}{unset}", own.text, own.source.name()));
+    }
     let mut channel = format!("{} of {channels}", survey.channel.unwrap_or(0) + 1);
     if !survey.other_channels.is_empty() {
         let others: Vec<_> = survey.other_channels.iter().map(|index| (index + 1).to_string()).collect();
         channel += &format!(" (code is also on {})", others.join(", "));
     }
     line("Channel", channel)?;
-    if let Some((basis, start)) = survey.basis().zip(survey.start()) {
-        line("Rate", rate(basis))?;
-        let mut start = time(survey, basis.rate(), start);
+    if let Some(((basis, rate), start)) = survey.basis().zip(survey.rate()).zip(survey.start()) {
+        line("Rate", rate_line(basis, rate, survey.settled_rate.map(|(_, evidence)| evidence)))?;
+        let mut start = time(survey, rate, start);
         match (basis, runs.longest) {
             (Basis::Pooled(_), _) => start += ", pooled",
-            (_, Some((number, _))) if runs.count > 1 => {
+            (Basis::Read(run), Some((number, longest))) if runs.count > 1 && run.first == longest.first => {
                 start += &format!(", going by run {}, the longest of {}", number + 1, runs.count);
+            }
+            (Basis::Read(run), _) if runs.count > 1 => {
+                let number = runs.listed.iter().take_while(|other| other.first != run.first).count();
+                start += &format!(", going by run {} of {}", number + 1, runs.count);
             }
             _ => {}
         }
@@ -39,11 +57,17 @@ pub fn write(path: &Path, survey: &Survey, out: &mut impl Write) -> io::Result<(
         }
         line("File start", start)?;
         if let Some((stamp, ahead)) = survey.stamp() {
-            let stamp = time(survey, basis.rate(), stamp);
+            let stamp = time(survey, rate, stamp);
             line("Stamp", format!("{stamp} in the file's header, {}", difference(survey, ahead)))?;
         }
     } else {
-        line("File start", "unknown, as the code stands still".to_owned())?;
+        let reason =
+            if survey.misfit.is_some() { "the labels do not fit the speed" } else { "the code stands still" };
+        line("File start", format!("unknown, as {reason}"))?;
+    }
+    if let Some(own) = own.as_ref().filter(|_| survey.stamp().is_none()) {
+        let rate = own.rate.map(|rate| format!(" at {rate}")).unwrap_or_default();
+        line("Stamp", format!("{}{rate}, by its {}", own.text, own.source.name()))?;
     }
     if let Some(run) = &survey.pooled {
         let ([from, to], snr, odds) =
@@ -104,7 +128,12 @@ fn faults(survey: &Survey, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-pub fn no_code(survey: &Survey) -> String {
+pub fn no_code(survey: &Survey, own: Option<&OwnStamp>) -> String {
+    let instead =
+        own.map(|own| format!("; the time shown is that of its {}", own.source.name())).unwrap_or_default();
+    if survey.info.sample_rates.is_empty() {
+        return format!("it has no audio track, and so no LTC{instead}");
+    }
     if survey.pooled.is_some() {
         return "no frame of its code can be read; without --frames, the start is given by pooling"
             .to_owned();
@@ -114,22 +143,25 @@ pub fn no_code(survey: &Survey) -> String {
         (Some(channel), _) => format!(" on channel {}; without --channel, all are searched", channel + 1),
         (None, count) => format!(" on any of its {count} channels"),
     };
-    format!("no time code found in {} of audio{place}", clock(survey, survey.samples as f64))
+    format!("no time code found in {} of audio{place}{instead}", clock(survey, survey.samples as f64))
 }
 
-fn rate(basis: Basis) -> String {
-    let speed = basis.fps() / basis.rate().fps();
+fn rate_line(basis: Basis, rate: Rate, evidence: Option<Evidence>) -> String {
+    let speed = basis.fps() / rate.fps();
     let speed = match basis {
         Basis::Read(run) if !run.is_at_play_speed() => format!("played at {speed:.3}x"),
         _ => format!("{:+.1} ppm against the file's clock", ((speed - 1.0) * 1e7).round() / 10.0 + 0.0),
     };
-    let doubt = match basis {
-        Basis::Read(run) if !run.is_rate_confirmed() => {
-            "; a guess, as the code is too short to show its count"
+    let doubt = match (basis, evidence) {
+        (Basis::Read(run), _) if !run.is_rate_confirmed() => {
+            "; a guess, as the code is too short to show its count".to_owned()
         }
-        _ => "",
+        (_, Some(Evidence::Picture)) => ", going by the picture".to_owned(),
+        (_, Some(Evidence::Metadata)) => ", going by the file's metadata".to_owned(),
+        (_, Some(_)) => String::new(),
+        (_, None) => twin(rate).map(|twin| format!("; it may be {twin}")).unwrap_or_default(),
     };
-    format!("{} ({speed}){doubt}", basis.rate())
+    format!("{rate} ({speed}){doubt}")
 }
 
 /// A file that begins a hair before a frame is best known by that frame.
@@ -181,14 +213,5 @@ fn row(survey: &Survey, number: u64, run: &Run) -> String {
 
 /// Time in the file, as a player shows it.
 fn clock(survey: &Survey, samples: f64) -> String {
-    let total = (samples * 1000.0 / f64::from(survey.sample_rate)).round() as u64;
-    let (minutes, seconds, thousandths) = (total / 60_000, total / 1000 % 60, total % 1000);
-    match minutes / 60 {
-        0 => format!("{minutes}:{seconds:02}.{thousandths:03}"),
-        hours => format!("{hours}:{:02}:{seconds:02}.{thousandths:03}", minutes % 60),
-    }
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    numbers::clock(samples / f64::from(survey.sample_rate))
 }

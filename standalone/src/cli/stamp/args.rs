@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use biphase_dsp::time::Rate;
-use biphase_media::stamp::Options;
+use biphase_media::stamp::{Muting, Options};
 
 use crate::cli::channel::FileChannel;
 
@@ -15,7 +15,8 @@ use crate::cli::channel::FileChannel;
 Examples:
   biphase stamp card/ --dry-run                    what each file would get
   biphase stamp card/ --output stamped             stamped copies, in the same folders
-  biphase stamp T1_*.wav --from TC.wav --in-place  every track of a take, from one
+  biphase stamp card/ -o edit --code-channel drop  the same, without the code in WAV files
+  biphase stamp T1_*.wav --from TC.wav --in-place  files that began together, from one
   biphase stamp --in-place -- -take.wav            a name that begins with a dash
 
 Exit status: 0 done, 1 a file has no time code, 2 a file could not be stamped."
@@ -27,10 +28,10 @@ pub struct Args {
     /// Write stamped copies in this folder, which is made if need be
     #[arg(long, short, value_name = "FOLDER", group = "where", conflicts_with = "in_place")]
     pub output: Option<PathBuf>,
-    /// Replace each WAV file; an interruption leaves the old file or the new one
+    /// Stamp the files themselves; an interruption leaves each with its old stamp or its new one
     #[arg(long, group = "where")]
     in_place: bool,
-    /// Take the time from this file, which began together with the others
+    /// Take the time from this file, which began together with the others: its LTC, own stamp or VITC
     #[arg(long, value_name = "FILE")]
     pub from: Option<PathBuf>,
     /// The channel with the code, counted from 1 through all audio tracks
@@ -39,6 +40,15 @@ pub struct Args {
     /// The rate, where the code cannot show it: 50 for 25, or 23.976 for 24 on an unsteady clock
     #[arg(long)]
     rate: Option<Rate>,
+    /// What to do with the code's channel in the copies of WAV files
+    #[arg(
+        long,
+        value_name = "ACTION",
+        default_value = "keep",
+        ignore_case = true,
+        conflicts_with = "in_place"
+    )]
+    code_channel: CodeChannel,
     /// Replace files that are already in the output folder
     #[arg(long, conflicts_with = "in_place")]
     force: bool,
@@ -50,9 +60,31 @@ pub struct Args {
     pub json: bool,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum CodeChannel {
+    Keep,
+    #[value(alias = "mute")]
+    Silence,
+    #[value(alias = "remove")]
+    Drop,
+}
+
 impl Args {
     pub fn options(&self) -> Options {
         let Args { in_place, rate, force, dry_run, .. } = *self;
-        Options { in_place, from: self.from.clone(), channel: self.channel.index(), rate, force, dry_run }
+        let muting = match self.code_channel {
+            CodeChannel::Keep => None,
+            CodeChannel::Silence => Some(Muting::Silence),
+            CodeChannel::Drop => Some(Muting::Drop),
+        };
+        Options {
+            in_place,
+            from: self.from.clone(),
+            channel: self.channel.index(),
+            rate,
+            muting,
+            force,
+            dry_run,
+        }
     }
 }

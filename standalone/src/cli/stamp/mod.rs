@@ -19,7 +19,9 @@ pub fn run(args: Args) -> Result<Outcome> {
         outcome::note(&format!("--from {}: no time code found; name the track that has it", from.display()));
         return Ok(Outcome::NoCode);
     };
-    let outcome = reports.iter().map(report::outcome).max().unwrap_or(Outcome::Done);
+    // Files that are left alone are no failure, unless there are no others.
+    let is_idle = inputs.iter().all(|input| input.passed_over.is_some());
+    let outcome = reports.iter().map(report::outcome).max().filter(|_| !is_idle).unwrap_or(Outcome::Failed);
     match report::print(&reports, &args, master.as_ref()) {
         // The files are stamped or not, whoever is listening.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),

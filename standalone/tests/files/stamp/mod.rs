@@ -2,10 +2,12 @@
 
 mod batch;
 mod chunks;
+#[cfg(target_os = "linux")]
 mod movies;
 mod recordings;
 #[cfg(target_os = "linux")]
 mod safety;
+mod shoots;
 mod times;
 
 use serde_json::Value;

@@ -1,22 +1,27 @@
-//! MOV and MP4.
+//! MOV and MP4, made by ffmpeg and checked by ffprobe, ExifTool and MediaInfo.
 
+use std::process::Command;
+
+use biphase_tests::programs::run;
 use serde_json::{Value, json};
 
 use super::assert_warns;
-use crate::support::{Ended, Folder};
+use crate::camera::atom;
+use crate::support::Folder;
 
 fn picture(rate: &str) -> String {
     format!("-f lavfi -i testsrc=s=32x32:d=2:r={rate}")
 }
 
-/// Stamps a movie, and checks that its streams are as they were.
+/// Stamps a movie, and checks that every packet is as it was, with its timing.
 #[track_caller]
 fn stamp(folder: &Folder, name: &str, timecode: &str) -> Value {
     let (report, copy) =
         (folder.stamp(&format!("--output=-o:ut --force -- {name}")), format!("-o:ut/{name}"));
     assert_eq!(report["start"]["timecode"], timecode);
     assert_eq!(folder.probe("stream_tags=timecode -select_streams d", &copy), timecode);
-    let hashes = |name| folder.peer(&format!("ffmpeg -i ./{name} -map 0 -map -0:d -c copy -f streamhash -"));
+    let hashes =
+        |name| folder.peer(&format!("ffmpeg -i ./{name} -map 0 -map -0:d -c copy -copyts -f framehash -"));
     assert_eq!(hashes(name), hashes(&copy));
     report
 }
@@ -112,35 +117,97 @@ fn subtitles_chapters_and_tags_are_kept_and_the_old_time_is_noted() {
     assert_eq!(stamp(&folder, "a.mov", "10:00:00:00")["previous"]["timecode"], "01:02:03:04");
     let kept = "stream=codec_tag_string:stream_tags=reel_name:chapter_tags=title:format_tags=creation_time";
     assert_eq!(folder.probe(kept, "-o:ut/a.mov"), folder.probe(kept, "a.mov"));
-    let comment = folder.probe("format_tags=comment", "-o:ut/a.mov");
-    assert!(comment.starts_with("Good\n") && comment.ends_with("was 01:02:03:04"), "{comment}");
+    assert_eq!(folder.probe("format_tags=comment", "-o:ut/a.mov"), "Good");
+    assert!(
+        folder.load("-o:ut/a.mov").escape_ascii().to_string().contains("from LTC; was 01:02:03:04 at 25")
+    );
+}
+
+/// What ExifTool or MediaInfo prints.
+fn described(folder: &Folder, line: &str) -> String {
+    let mut words = line.split(' ');
+    let mut command = Command::new(words.next().unwrap());
+    String::from_utf8(run(command.args(words).current_dir(&folder.0)).stdout).unwrap()
 }
 
 #[test]
-fn a_cameras_mp4_with_pcm_and_a_data_track_is_copied_with_warnings() {
+fn a_cameras_own_tracks_and_atoms_are_kept_and_its_second_time_is_named() {
     let folder = Folder::new();
     folder.take("a.wav");
-    let options = "-c:v mpeg4 -c:a pcm_s16be -timecode 01:00:00:00 -f mov -brand XAVC";
-    folder.peer(&format!("ffmpeg {} -i a.wav {options} a.mp4", picture("25")));
+    let options =
+        "-c:v mpeg2video -flags +ildct -top 0 -c:a pcm_s16be -timecode 01:00:00:00 -f mov -brand XAVC";
+    folder.peer(&format!("ffmpeg {} -i a.wav {options} -movflags faststart a.mp4", picture("25")));
     // The time code track stands in for the camera's own.
     let mut file = folder.load("a.mp4");
     while let Some(at) = file.windows(4).position(|name| name == b"tmcd") {
-        file[at..at + 4].copy_from_slice(b"mebx");
+        file[at..at + 4].copy_from_slice(b"rtmd");
     }
-    folder.save("a.mp4", &file);
-    assert_warns(&stamp(&folder, "a.mp4", "10:00:00:00"), "mebx");
+    let ending = [&atom(b"uuid", &[&[7; 40]])[..], b"found from the end"].concat();
+    folder.save("a.mp4", &[&file[..], &ending].concat());
+    folder.save("aM01.XML", b"");
+    let report = folder.stamp("a.mp4 --output out");
+    assert_warns(&report, "Sony's rtmd track and aM01.XML");
+    assert!(folder.load("out/a.mp4").ends_with(b"found from the end"));
+
+    let kept = "stream=codec_tag_string,field_order,duration,nb_frames:format_tags=major_brand";
+    let [old, new] = ["a.mp4", "out/a.mp4"].map(|name| folder.probe(kept, name));
+    assert_eq!(new.replace("tmcd\n2.000000\n1\n", ""), old);
+    assert_eq!(folder.probe("stream_tags=timecode -select_streams v", "out/a.mp4"), "10:00:00:00");
+    let [old, new] = ["a.mp4", "out/a.mp4"]
+        .map(|name| described(&folder, &format!("exiftool -a -G1 -s -QuickTime:all {name}")));
+    let lost: Vec<_> =
+        old.lines().filter(|line| !new.contains(line) && !line.contains("NextTrackID")).collect();
+    assert!(lost.is_empty() && new.contains("Time Code"), "{lost:?}");
+}
+
+#[test]
+fn mediainfo_reads_the_stamp_of_a_movie_that_was_stamped_in_place() {
+    let folder = Folder::new();
+    folder.ok("write a.wav --duration 2 --rate 29.97df --start 10:01:00:20");
+    folder.peer(&format!(
+        "ffmpeg {} -i a.wav -c:v mpeg4 a.mov -c:v mpeg4 -movflags faststart a.mp4",
+        picture("30000/1001")
+    ));
+    folder.ok("stamp a.mov a.mp4 --in-place");
+    for name in ["a.mov", "a.mp4"] {
+        assert_eq!(
+            described(&folder, &format!("mediainfo --Inform=Other;%TimeCode_FirstFrame% {name}")).trim(),
+            "10:01:00;20"
+        );
+        assert_eq!(folder.json(name)["start"]["timecode"], "10:01:00;20");
+    }
+}
+
+#[test]
+fn a_fragmented_movie_has_its_offsets_moved_or_is_refused() {
+    let (folder, picture) = (Folder::new(), picture("25"));
+    folder.take("a.wav");
+    for flags in ["frag_keyframe", "frag_keyframe+delay_moov+default_base_moof+global_sidx"] {
+        folder.peer(&format!("ffmpeg -y {picture} -i a.wav -c:v mpeg4 -g 10 -movflags {flags} a.mp4"));
+        let start = folder.stamp("a.mp4 --dry-run")["start"]["timecode"].as_str().unwrap().to_owned();
+        stamp(&folder, "a.mp4", &start);
+        let frames = |name: &str| folder.json(name)["frames"].clone();
+        assert_eq!(frames("./-o:ut/a.mp4"), frames("a.mp4"));
+        folder.ok("stamp a.mp4 --in-place");
+        assert!(folder.load("a.mp4") == folder.load("-o:ut/a.mp4"));
+    }
+    folder.peer(&format!(
+        "ffmpeg {picture} -i a.wav -c:v mpeg4 -timecode 01:00:00:00 -movflags empty_moov b.mp4"
+    ));
+    folder.refuses("stamp b.mp4 --in-place", "fragmented");
 }
 
 #[test]
 fn what_cannot_be_done_is_said() {
     let folder = Folder::new();
     folder.take("a.wav");
-    folder.peer(&format!("ffmpeg {} -i a.wav -c:v mpeg4 a.mov -an -c:v mpeg4 mute.mov", picture("25")));
-    folder.refuses("stamp a.mov --in-place", "use --output");
+    let outputs = "-c:v mpeg4 -movflags faststart a.mov -an -c:v mpeg4 mute.mov -vn sound.mp4";
+    folder.peer(&format!("ffmpeg {} -i a.wav {outputs}", picture("25")));
     assert_eq!(folder.run("stamp mute.mov --output out").status, 1);
-    let ended =
-        Ended::from(folder.command("stamp a.mov a.wav -o out").env("PATH", "/none").output().unwrap());
-    assert!(ended.status == 2 && ended.err.contains("install ffmpeg"), "{}", ended.err);
-    assert_eq!(folder.files(), ["a.mov", "a.wav", "mute.mov", "out/a.wav"]);
+    folder.refuses("stamp sound.mp4 --in-place", "no picture");
+    let whole = folder.load("a.mov");
+    folder.save("a.mov", &whole[..whole.len() - 2000]);
+    folder.refuses("stamp a.mov --in-place", "cut off");
+    assert_eq!(folder.files(), ["a.mov", "a.wav", "mute.mov", "sound.mp4"]);
     assert_eq!(folder.stamp("mute.mov --from a.wav -o out")["start"]["timecode"], "10:00:00:00");
 }

@@ -60,3 +60,30 @@ fn other_lines(ixml: &[u8]) -> Vec<String> {
         |line: &str| ["<TIMECODE_", "<TIMESTAMP_", "<BWF_TIME_"].iter().any(|tag| line.contains(tag));
     text.trim_end_matches(['\0', ' ']).lines().filter(|line| !is_stamp(line)).map(String::from).collect()
 }
+
+#[test]
+#[ignore = "needs the shared material"]
+fn ordinary_files_that_were_once_misread_get_their_results() {
+    let folder = Folder::new();
+    for name in
+        "sony_C0001.MP4 interlaced.mov code_2997.wav tape30_slow.wav xmp.wav rock.wav native60.wav".split(' ')
+    {
+        folder.save(name, &load(&format!("files/{name}")));
+    }
+    let sony = folder.stamp("sony_C0001.MP4 --in-place");
+    assert_eq!([&sony["start"]["timecode"], &sony["rate"]], ["10:20:30:24", "50"]);
+    assert_eq!(folder.probe("stream=codec_tag_string -select_streams d", "sony_C0001.MP4"), "rtmd\ntmcd");
+    folder.stamp("interlaced.mov --from code_2997.wav --in-place");
+    assert_eq!(
+        folder.probe("stream=field_order:stream_tags=timecode -select_streams v", "interlaced.mov"),
+        "bt\n10:20:30:12"
+    );
+
+    folder.refuses("stamp tape30_slow.wav --in-place", "--rate");
+    folder.stamp("tape30_slow.wav --in-place --rate 30");
+    assert!(folder.time_reference("tape30_slow.wav").abs_diff(172_800_811) <= 4);
+    folder.stamp("xmp.wav --in-place");
+    assert!(String::from_utf8(body(&folder.load("xmp.wav"), b"_PMX")).unwrap().contains(">1787063040<"));
+    assert_eq!(folder.json("rock.wav")["start"]["timecode"], "01:00:12:00");
+    assert!(folder.json("native60.wav")["start"].is_null());
+}

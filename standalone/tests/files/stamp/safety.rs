@@ -5,7 +5,8 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::process::{Child, Command, Stdio};
 
 use super::TEN;
-use crate::support::{Ended, Folder, chunk, float_format, riff};
+use crate::camera::atom;
+use crate::support::{Ended, Folder, chunk, code, float_format, riff};
 
 /// Starts to stamp a.wav, and returns once its copy has `size` bytes, or it has ended.
 fn start(folder: &Folder, size: u64) -> Child {
@@ -59,6 +60,26 @@ fn a_full_disk_loses_nothing_and_leaves_nothing() {
         assert_eq!(folder.files(), ["a.mov", "a.wav"]);
         assert!(folder.load("a.wav") == old);
     }
+}
+
+#[test]
+fn a_movie_that_fills_the_disk_in_place_is_as_it_was() {
+    let folder = Folder::new();
+    folder.save_movie("a.mov", 25, &[&code("10:00:00:00", 50)]);
+    let mut old = folder.load("a.mov");
+    // The limit is in blocks of 512 bytes, and leaves room for a part of the new index.
+    old.extend(atom(b"free", &[&vec![0; 400 * 512 - 108 - old.len()]]));
+    folder.save("a.mov", &old);
+    let mut shell = Command::new("sh");
+    let script = "trap '' XFSZ; ulimit -f 400; exec \"$0\" stamp a.mov --in-place";
+    let ended = Ended::from(
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_biphase")]).current_dir(&folder.0).output().unwrap(),
+    );
+    assert!(
+        ended.status == 2 && ended.err.contains("File too large") && folder.load("a.mov") == old,
+        "{}",
+        ended.err
+    );
 }
 
 #[test]

@@ -107,6 +107,7 @@ fn other_tracks_take_the_time_at_their_own_sample_rate() {
     assert_eq!(ended.err.lines().count(), 1, "{}", ended.err);
     let stamps = ["code.wav", "same.wav", "short.wav"].map(|name| folder.time_reference(name));
     assert_eq!(stamps, [TEN + 960, 36_000 * 44_100 + 882, 2 * TEN + 1920]);
-    assert_eq!(folder.run("stamp code.wav --from same.wav --in-place").status, 1);
+    folder.save_audio("silent.wav", &[&[0.0; 4800]]);
+    assert_eq!(folder.run("stamp code.wav --from silent.wav --in-place").status, 1);
     folder.refuses("stamp code.wav --from none.wav --in-place", "--from none.wav");
 }

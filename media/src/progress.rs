@@ -1,12 +1,18 @@
-//! How much of a batch is done, by the size of its files.
+//! The work on a batch of files: how much is done, by their size, and that none can end the rest.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 pub fn size(path: &Path) -> u64 {
     path.metadata().map_or(0, |metadata| metadata.len())
+}
+
+/// A decoder that panics on one damaged file must not lose the others.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("the decoder failed on it")))
 }
 
 /// The whole batch, which threads add to.
@@ -21,8 +27,8 @@ impl<'a> Total<'a> {
         Total { size, done: AtomicU64::new(0), on_progress }
     }
 
-    pub fn part(&self, path: &Path) -> Progress<'_> {
-        Progress { total: self, size: size(path), done: 0 }
+    pub fn part(&self, size: u64) -> Progress<'_> {
+        Progress { total: self, size, done: 0 }
     }
 
     fn add(&self, bytes: u64) -> Result<()> {
@@ -31,10 +37,10 @@ impl<'a> Total<'a> {
     }
 }
 
-/// One file's part: half for reading it, and half for writing it. An error means that the batch is cancelled.
+/// One file's part: half for reading it, and half for writing it, if it is written. An error means that the batch is cancelled.
 pub struct Progress<'a> {
     total: &'a Total<'a>,
-    pub size: u64,
+    size: u64,
     done: u64,
 }
 
