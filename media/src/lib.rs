@@ -16,6 +16,7 @@ pub mod rates;
 pub mod stamp;
 pub mod stripe;
 pub mod survey;
+pub mod sync;
 pub mod timing;
 pub mod tracks;
 pub mod video;

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::outcome::{Outcome, is_closed_pipe, note};
-use super::{aes, completions, devices, hint, live, read, stamp, vitc, write};
+use super::{aes, completions, devices, hint, live, read, stamp, sync, vitc, write};
 
 /// Reads and writes SMPTE time code (LTC), live and in files.
 #[derive(Parser)]
@@ -17,6 +17,7 @@ Examples:
   biphase live --demo --terminal        try it with no audio input
   biphase read take.wav                 the time code in a file
   biphase stamp card/ --output stamped  copies that an editor can sync
+  biphase sync day1/ --output day1.xml  a timeline with every clip in its place
   biphase write code.wav --rate 25 --start 01:00:00:00 --duration 10m
 
 Exit status: 0 done, 1 no time code found, 2 an error."
@@ -38,6 +39,8 @@ enum Command {
     Write(write::Args),
     /// Stamp files with the time code on one of their audio tracks
     Stamp(stamp::Args),
+    /// Lay the clips of a shoot out on a timeline, by their time code
+    Sync(sync::Args),
     /// Print which AES/EBU subframes are the four programme channels
     Aes(aes::Args),
     /// Read, write or check the time code in video pictures (VITC)
@@ -63,6 +66,7 @@ pub fn main() -> ExitCode {
         Command::Read(args) => read::run(args),
         Command::Write(args) => write::run(args),
         Command::Stamp(args) => stamp::run(args),
+        Command::Sync(args) => sync::run(args),
         Command::Aes(args) => aes::run(args),
         Command::Vitc(args) => vitc::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),

@@ -14,6 +14,7 @@ mod outcome;
 mod progress;
 mod read;
 mod stamp;
+mod sync;
 mod table;
 mod user_bits;
 mod vitc;

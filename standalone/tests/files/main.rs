@@ -10,4 +10,5 @@ mod riff;
 mod sources;
 mod stamp;
 mod support;
+mod sync;
 mod write;
