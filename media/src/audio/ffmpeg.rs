@@ -35,7 +35,7 @@ pub fn open(path: &Path, reason: &anyhow::Error) -> Result<FfmpegSource> {
         Failure::NotInstalled => {
             anyhow!("{reason}; install ffmpeg to read more kinds of file, or convert it to WAV")
         }
-        Failure::Unreadable(_) => anyhow!("{reason}, and ffmpeg cannot read it either"),
+        Failure::Unreadable(cause) => anyhow!("{reason}, and ffmpeg cannot read it either: {cause}"),
         Failure::NotStarted(_) => anyhow!("{reason}, and {failure}"),
     };
     let probe = Probe::new(path).map_err(explain)?;
@@ -75,11 +75,14 @@ impl Source for FfmpegSource {
         if count == 0 {
             let exit = track.process.wait()?;
             if exit.has_failed && track.seconds == 0.0 {
-                bail!("ffmpeg could not decode its audio");
+                bail!("ffmpeg could not decode its audio: {}", exit.cause());
             }
             if !exit.is_clean() {
-                self.warnings =
-                    vec![format!("ffmpeg found it cut off or damaged; {:.3} s were read", track.seconds)];
+                self.warnings = vec![format!(
+                    "ffmpeg found it cut off or damaged ({}); {:.3} s were read",
+                    exit.cause(),
+                    track.seconds
+                )];
             }
             self.tracks.pop();
         }

@@ -8,6 +8,9 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 /// The first complaint names the cause, so more than this is never needed.
 const MAX_COMPLAINTS: u64 = 64 * 1024;
+/// Without it, a program that has no console gets one on the screen for each ffmpeg.
+#[cfg(windows)]
+const CREATE_NO_WINDOW: u32 = 0x0800_0000;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -51,6 +54,8 @@ impl Process {
     pub fn start(command: &mut Command) -> Result<(Process, ChildStdout), Failure> {
         let complaints = tempfile::tempfile().map_err(Failure::NotStarted)?;
         let stderr = complaints.try_clone().map_err(Failure::NotStarted)?;
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(command, CREATE_NO_WINDOW);
         let mut child = match command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(stderr).spawn() {
             Err(error) if error.kind() == ErrorKind::NotFound => return Err(Failure::NotInstalled),
             child => child.map_err(Failure::NotStarted)?,
@@ -82,7 +87,12 @@ impl Exit {
 
     /// The first of ffmpeg's complaints names the cause, and the rest its effects.
     pub fn cause(&self) -> &str {
-        let line = self.complaints.lines().next().unwrap_or("it gave no reason");
-        line.strip_prefix('[').and_then(|line| line.split_once("] ")).map_or(line, |(_, rest)| rest)
+        let mut line =
+            self.complaints.lines().find(|line| !line.trim().is_empty()).unwrap_or("it gave no reason");
+        // Each part of ffmpeg that passes a complaint on puts its name and address before it.
+        while let Some((_, rest)) = line.strip_prefix('[').and_then(|line| line.split_once("] ")) {
+            line = rest;
+        }
+        line.trim_end().trim_end_matches('.')
     }
 }

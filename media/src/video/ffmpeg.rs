@@ -8,25 +8,25 @@ use anyhow::{Result, bail};
 use super::picture::{Picture, PictureFormat};
 use super::source::{ByteStream, Purpose, Video};
 use super::y4m::Y4m;
-use crate::ffmpeg::{Failure, Process, command};
+use crate::ffmpeg::{Failure, Process, command, frame_sync_option};
 
 const NOT_BUILT_IN: &str = "it is neither Y4M nor a 125M or 260M word stream";
 
 pub struct FfmpegVideo {
     process: Process,
     pictures: Y4m,
-    is_damaged: bool,
+    damage: Option<String>,
 }
 
 pub fn open(path: &Path, purpose: Purpose) -> Result<FfmpegVideo> {
     // To keep time, ffmpeg repeats a picture where the capture has dropped one.
     let timing: &[&str] = match purpose {
-        Purpose::Timing => &["-vf", "setpts=PTS-STARTPTS", "-vsync", "cfr"],
-        _ => &["-vsync", "passthrough"],
+        Purpose::Timing => &["-vf", "setpts=PTS-STARTPTS", frame_sync_option(), "cfr"],
+        _ => &[frame_sync_option(), "passthrough"],
     };
     let mut command = command("ffmpeg", path);
     command.args(["-map", "0:V:0", "-pix_fmt", "gray"]).args(timing).args(["-f", "yuv4mpegpipe", "-"]);
-    let (process, output) = match Process::start(&mut command) {
+    let (mut process, output) = match Process::start(&mut command) {
         Ok(started) => started,
         Err(Failure::NotInstalled) => {
             bail!("{NOT_BUILT_IN}; install ffmpeg to read other video, or convert it to Y4M")
@@ -35,9 +35,13 @@ pub fn open(path: &Path, purpose: Purpose) -> Result<FfmpegVideo> {
     };
     let mut input: ByteStream = BufReader::new(Box::new(output));
     if input.fill_buf()?.is_empty() {
-        bail!("{NOT_BUILT_IN}, and ffmpeg finds no video in it");
+        let exit = process.wait()?;
+        if exit.is_clean() {
+            bail!("{NOT_BUILT_IN}, and ffmpeg finds no video in it");
+        }
+        bail!("{NOT_BUILT_IN}, and ffmpeg finds no video in it that it can read; it says: {}", exit.cause());
     }
-    Ok(FfmpegVideo { pictures: Y4m::open(input)?, process, is_damaged: false })
+    Ok(FfmpegVideo { pictures: Y4m::open(input)?, process, damage: None })
 }
 
 impl Video for FfmpegVideo {
@@ -48,12 +52,14 @@ impl Video for FfmpegVideo {
     fn fill(&mut self, picture: &mut Picture) -> Result<()> {
         self.pictures.fill(picture)?;
         if picture.bytes.is_empty() {
-            self.is_damaged = !self.process.wait()?.is_clean();
+            let exit = self.process.wait()?;
+            self.damage =
+                (!exit.is_clean()).then(|| format!("ffmpeg found it cut off or damaged ({})", exit.cause()));
         }
         Ok(())
     }
 
     fn warnings(&self) -> Vec<String> {
-        Vec::from_iter(self.is_damaged.then(|| "ffmpeg found it cut off or damaged".to_owned()))
+        Vec::from_iter(self.damage.clone())
     }
 }

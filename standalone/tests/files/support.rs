@@ -43,7 +43,9 @@ impl Folder {
     }
 
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_biphase"));
+        // `cargo xtask cross windows` names a script that runs the Windows app under Wine.
+        let mut command =
+            Command::new(std::env::var_os("BIPHASE_APP").unwrap_or(env!("CARGO_BIN_EXE_biphase").into()));
         command.args(arguments.split_whitespace()).current_dir(&self.0);
         command
     }
@@ -73,7 +75,12 @@ impl Folder {
     /// Runs ffmpeg or ffprobe, and gives its output.
     #[track_caller]
     pub fn peer(&self, line: &str) -> Vec<u8> {
-        let mut words = line.split_whitespace();
+        // Before 5.1 the option had another name.
+        let is_old = || {
+            !Command::new("ffmpeg").args(["-fps_mode", "cfr", "-version"]).output().unwrap().status.success()
+        };
+        let mut words =
+            line.split_whitespace().map(|word| if word == "-fps_mode" && is_old() { "-vsync" } else { word });
         let mut command = Command::new(words.next().unwrap());
         command.args(["-v", "error"]).args(words).current_dir(&self.0);
         let output = command.output().expect("ffmpeg is missing: install ffmpeg");

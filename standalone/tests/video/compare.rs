@@ -44,7 +44,7 @@ fn late_audio_and_dropped_pictures_in_a_movie_keep_their_time() {
     let tracks = "-f lavfi -i sine=d=3 -itsoffset 0.2 -i ltc.wav -map 0 -map 1 -map 2";
     folder.peer(&format!("ffmpeg -i tape.y4m {tracks} -c:v ffv1 -c:a pcm_s16le second.mkv"));
     assert_eq!(differences(&folder, "second.mkv"), [-5]);
-    folder.peer("ffmpeg -i late.mkv -vf select=n-40 -vsync passthrough -c:v ffv1 -c:a copy dropped.mkv");
+    folder.peer("ffmpeg -i late.mkv -vf select=n-40 -fps_mode passthrough -c:v ffv1 -c:a copy dropped.mkv");
     // One of its neighbours stands in for the missing picture.
     assert!(matches!(differences(&folder, "dropped.mkv")[..], [0, -1 | 1, 0]));
 }

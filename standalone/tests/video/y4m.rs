@@ -181,4 +181,5 @@ fn bad_input_is_named_and_leaves_no_file() {
     assert!(ended.status == 1 && ended.err.contains("no VITC found") && rows(&ended).is_empty());
     folder.save("notes.txt", b"no video");
     folder.refuses("vitc read notes.txt", "ffmpeg finds no video");
+    folder.refuses("vitc read notes.txt", "Invalid data found");
 }

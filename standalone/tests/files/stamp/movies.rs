@@ -52,7 +52,7 @@ fn the_track_counts_at_the_rate_of_the_picture() {
 fn the_time_is_that_of_the_first_picture() {
     let (folder, picture) = (Folder::new(), picture("25"));
     folder.take("a.wav");
-    let codecs = "-vsync passthrough -c:v mpeg4 -c:a pcm_s16le";
+    let codecs = "-fps_mode passthrough -c:v mpeg4 -c:a pcm_s16le";
     folder.peer(&format!("ffmpeg -itsoffset 0.4 {picture} -i a.wav {codecs} late.mov"));
     stamp(&folder, "late.mov", "10:00:00:10");
     let tracks = "-f lavfi -i sine=d=2 -itsoffset 0.4 -i a.wav -map 0 -map 1 -map 2";
@@ -68,7 +68,7 @@ fn the_time_is_that_of_the_first_picture() {
 
 #[test]
 fn the_track_counts_at_the_rate_that_uneven_pictures_were_shot_at() {
-    let (folder, drop) = (Folder::new(), "-vf select=lt(n\\,20)+gt(n\\,23) -vsync vfr");
+    let (folder, drop) = (Folder::new(), "-vf select=lt(n\\,20)+gt(n\\,23) -fps_mode vfr");
     for (code, fps, options, expected, track_rate, warning) in [
         ("25", "25", drop, "10:01:00:20", 25.0, "4 fewer"),
         ("29.97df", "60000/1001", drop, "10:01:00;40", 60.0 / 1.001, "4 fewer"),
