@@ -3,9 +3,11 @@
 use std::fs::{self, File};
 use std::io::{self, Error, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::{NamedTempFile, PathPersistError, TempPath};
 
+use crate::paths::real_path;
 use crate::system;
 
 /// Replaces `path`, or the file that it links to, so that a crash leaves the old file or the new.
@@ -115,12 +117,18 @@ impl AtomicFile {
             Some(name) => name,
             None => hidden(&path, |name| system::link(&file, name))?.into_temp_path(),
         };
-        match if may_replace { name.persist(&path) } else { name.persist_noclobber(&path) } {
+        // Some of Windows' network file systems rename no file that is open.
+        drop(file);
+        match if may_replace { replace(name, &path) } else { name.persist_noclobber(&path) } {
             Ok(()) => {}
             Err(refused) if refused.error.kind() == ErrorKind::AlreadyExists => return Err(exists(&path)),
             // The file systems of memory cards may have no way to rename without replacing.
             Err(refused) if !may_replace && !path.exists() => {
                 refused.path.persist(&path).map_err(|refused| failed(refused.error))?;
+            }
+            Err(refused) if is_held(&refused.error) => {
+                let text = format!("{}; close any program that has it open", refused.error);
+                return Err(failed(Error::new(refused.error.kind(), text)));
             }
             Err(refused) => return Err(failed(refused.error)),
         }
@@ -130,7 +138,26 @@ impl AtomicFile {
     }
 }
 
+/// Windows replaces no file that is open, and its virus scanner and indexer open every file for a moment.
+fn replace(mut name: TempPath, path: &Path) -> Result<(), PathPersistError> {
+    let deadline = Instant::now() + Duration::from_secs(1);
+    loop {
+        match name.persist(path) {
+            Err(refused) if is_held(&refused.error) && Instant::now() < deadline => name = refused.path,
+            outcome => return outcome,
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// Whether `error` may mean that another program has the file open.
+fn is_held(error: &Error) -> bool {
+    const ERROR_ACCESS_DENIED: i32 = 5;
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ERROR_ACCESS_DENIED | ERROR_SHARING_VIOLATION))
+}
+
 fn behind_link(path: &Path, may_replace: bool) -> io::Result<PathBuf> {
     AtomicFile::check(path, may_replace)?;
-    Ok(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
+    Ok(real_path(path).unwrap_or_else(|_| path.to_owned()))
 }

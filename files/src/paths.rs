@@ -13,15 +13,32 @@ pub fn usual_folder() -> PathBuf {
 /// a relative path is taken from their home.
 pub fn typed_path(text: &str) -> PathBuf {
     let text = text.trim().trim_matches('"');
-    let from_home = text.strip_prefix("~/").unwrap_or(if text == "~" { "" } else { text });
-    std::env::home_dir().unwrap_or_default().join(from_home)
+    let path = Path::new(text);
+    std::env::home_dir().unwrap_or_default().join(path.strip_prefix("~").unwrap_or(path))
 }
 
 /// A path as the panel shows it, which `typed_path` reads back.
 pub fn shown_path(path: &Path) -> String {
     let inside_home =
-        std::env::home_dir().and_then(|home| Some(Path::new("~/").join(path.strip_prefix(home).ok()?)));
+        std::env::home_dir().and_then(|home| Some(Path::new("~").join(path.strip_prefix(home).ok()?)));
     inside_home.as_deref().unwrap_or(path).display().to_string()
+}
+
+/// The path of a file that exists, from the root and without links, spelt as its users spell it.
+pub fn real_path(path: &Path) -> io::Result<PathBuf> {
+    let real = path.canonicalize()?;
+    // Only the verbatim form can name a file such as `take.` or `nul`; Windows would change the plain one.
+    let means_the_same = |plain: &PathBuf| std::path::absolute(plain).is_ok_and(|read| read == *plain);
+    Ok(real.to_str().and_then(without_verbatim_prefix).filter(means_the_same).unwrap_or(real))
+}
+
+/// Windows gives `C:\a` as `\\?\C:\a`, and `\\server\a` as `\\?\UNC\server\a`.
+fn without_verbatim_prefix(path: &str) -> Option<PathBuf> {
+    let rest = path.strip_prefix(r"\\?\")?;
+    match rest.strip_prefix(r"UNC\") {
+        Some(shared) => Some(format!(r"\\{shared}").into()),
+        None => (rest.get(1..3) == Some(r":\")).then(|| rest.into()),
+    }
 }
 
 /// `path`, and then `name-2.ext`, `name-3.ext` and so on.
@@ -48,4 +65,26 @@ pub fn create_numbered(path: &Path) -> io::Result<(File, PathBuf)> {
         }
     }
     Err(ErrorKind::AlreadyExists.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_real_path_has_no_verbatim_prefix_where_it_can_do_without() {
+        assert_eq!(without_verbatim_prefix(r"\\?\C:\card\a.wav"), Some(r"C:\card\a.wav".into()));
+        assert_eq!(without_verbatim_prefix(r"\\?\UNC\nas\day 1"), Some(r"\\nas\day 1".into()));
+        assert_eq!([r"\\?\Volume{1}\a", "/card/a.wav"].map(without_verbatim_prefix), [None, None]);
+        let folder = tempfile::tempdir().unwrap();
+        let real = real_path(folder.path()).unwrap();
+        assert!(real.is_absolute() && real.is_dir() && !real.to_string_lossy().contains('?'), "{real:?}");
+    }
+
+    #[test]
+    fn a_path_in_the_home_folder_is_shown_with_the_system_s_separator_and_read_back() {
+        let path = std::env::home_dir().unwrap().join("takes");
+        assert_eq!(shown_path(&path), format!("~{}takes", std::path::MAIN_SEPARATOR));
+        assert_eq!([typed_path(&shown_path(&path)), typed_path("~/takes")], [path.as_path(); 2]);
+    }
 }

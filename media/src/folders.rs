@@ -41,7 +41,7 @@ pub fn is_proxy(path: &Path) -> bool {
 
 /// The path without links, as far as it exists.
 pub fn real(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| beside_real(path))
+    biphase_files::real_path(path).unwrap_or_else(|_| beside_real(path))
 }
 
 /// As [`real`], but a file that is itself a link keeps its name.

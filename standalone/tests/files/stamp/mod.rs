@@ -51,7 +51,9 @@ impl Folder {
     fn files(&self) -> Vec<String> {
         let entries = walkdir::WalkDir::new(&self.0).sort_by_file_name().into_iter().map(Result::unwrap);
         let files = entries.filter(|entry| !entry.file_type().is_dir());
-        files.map(|file| file.path().strip_prefix(&self.0).unwrap().display().to_string()).collect()
+        files
+            .map(|file| file.path().strip_prefix(&self.0).unwrap().display().to_string().replace('\\', "/"))
+            .collect()
     }
 }
 
