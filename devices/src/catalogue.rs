@@ -1,9 +1,13 @@
 //! The hosts of this system and their devices, as cpal lists them.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use anyhow::{Context, Result, bail, ensure};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{Device, HostId, SupportedBufferSize, SupportedStreamConfig, SupportedStreamConfigRange};
 
+use crate::quirks::{DefaultDevice, Quirks};
+use crate::roster::Roster;
 use crate::{Endpoint, Flow, Request, StreamFormat};
 
 /// A card opens with no more channels than this, and JACK gets no more ports.
@@ -11,7 +15,15 @@ pub(crate) const WIDEST: usize = 64;
 
 /// `only` that host, or else all of them, in the order in which they are tried.
 pub fn host_ids(only: Option<HostId>) -> Vec<HostId> {
-    only.map_or_else(|| cpal::ALL_HOSTS.to_vec(), |host| vec![host])
+    let mut hosts = only.map_or_else(|| cpal::ALL_HOSTS.to_vec(), |host| vec![host]);
+    hosts.sort_by_key(|&host| Quirks::of(host).default == DefaultDevice::Arbitrary);
+    hosts
+}
+
+/// ASIO's drivers. They belong to the whole process, and the menus are filled on a thread of their own.
+pub(crate) fn roster() -> MutexGuard<'static, Roster<Device>> {
+    static ROSTER: Mutex<Roster<Device>> = Mutex::new(Roster::new());
+    ROSTER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Takes a host's name in either case, or enough of it: `pulse`.
@@ -72,13 +84,13 @@ fn connect(host: HostId) -> Option<cpal::Host> {
 /// Every device that a host names, the default first. It may be busy, or not be there at all.
 pub(crate) fn named(id: HostId, flow: Flow) -> Vec<(Endpoint, Device)> {
     let Some(host) = connect(id) else { return Vec::new() };
+    let quirks = Quirks::of(id);
     let default =
-        if flow == Flow::Input { host.default_input_device() } else { host.default_output_device() };
-    let default_id = default.as_ref().and_then(id_of);
-    let others = host.devices().into_iter().flatten().filter(|device| id_of(device) != default_id);
-    let describe = |device: Device| {
+        || if flow == Flow::Input { host.default_input_device() } else { host.default_output_device() };
+    let list = || host.devices().into_iter().flatten().collect();
+    let listed = if quirks.has_one_driver { roster().list(list) } else { list() };
+    let describe = |(device, is_default): (Device, bool)| {
         let (device_id, about) = (id_of(&device)?, device.description().ok()?);
-        let is_default = Some(&device_id) == default_id.as_ref();
         let flows =
             is_default || if flow == Flow::Input { about.supports_input() } else { about.supports_output() };
         // ALSA's null device has no clock, and would spin a core.
@@ -86,7 +98,7 @@ pub(crate) fn named(id: HostId, flow: Flow) -> Vec<(Endpoint, Device)> {
         let endpoint = Endpoint { host: id, flow, id: device_id, name: about.name().to_owned(), is_default };
         (flows && !is_null).then_some((endpoint, device))
     };
-    default.into_iter().chain(others).filter_map(describe).collect()
+    quirks.arrange(default, listed, id_of).into_iter().filter_map(describe).collect()
 }
 
 fn id_of(device: &Device) -> Option<String> {
@@ -121,11 +133,13 @@ fn configure(endpoint: &Endpoint, device: &Device, request: Request) -> Result<S
             device.supported_output_configs().into_iter().flatten().collect(),
         ),
     };
-    choose(endpoint, usual.with_context(|| format!("cannot open {endpoint}"))?, &ranges, request)
+    let usual = usual.with_context(|| format!("cannot open {endpoint}"))?;
+    choose(endpoint, Quirks::of(endpoint.host), usual, &ranges, request)
 }
 
 fn choose(
     endpoint: &Endpoint,
+    quirks: Quirks,
     usual: SupportedStreamConfig,
     ranges: &[SupportedStreamConfigRange],
     request: Request,
@@ -137,7 +151,7 @@ fn choose(
         let is_as_wide = if is_card {
             usize::from(range.channels()) <= WIDEST
         } else {
-            range.channels() == usual.channels()
+            quirks.usual_is_first_stream || range.channels() == usual.channels()
         };
         is_as_wide && !range.sample_format().is_dsd()
     };
@@ -162,6 +176,8 @@ fn choose(
         );
     };
     if let (Some(buffer), &SupportedBufferSize::Range { min, max }) = (request.buffer, config.buffer_size()) {
+        // cpal gives the period as both ends, and takes any longer ring.
+        let max = if quirks.buffer_is_ring { max.max(sample_rate) } else { max };
         ensure!(
             (min..=max).contains(&buffer),
             "{endpoint} has no buffer of {buffer}; set one from {min} to {max}, or auto"
@@ -201,6 +217,7 @@ mod tests {
             let endpoint = Endpoint { host, flow, id, name: "Card".into(), is_default: false };
             let config = choose(
                 &endpoint,
+                Quirks::named("ALSA"),
                 ranges[0].with_sample_rate(48_000),
                 &ranges,
                 Request { sample_rate, buffer },
@@ -214,5 +231,23 @@ mod tests {
             chosen("hw:1", Some(192_000), None).unwrap_err().ends_with("44100, 48000, 88200, 96000, or auto")
         );
         assert!(chosen("hw:1", None, Some(16)).unwrap_err().contains("from 32 to 4096"));
+    }
+
+    fn chosen_on(host: &str, range: SupportedStreamConfigRange, buffer: Option<u32>) -> Result<u16> {
+        let (id, name) = ("a unique id".into(), "Interface".into());
+        let endpoint = Endpoint { host: cpal::ALL_HOSTS[0], flow: Flow::Input, id, name, is_default: false };
+        let usual = SupportedStreamConfig::new(2, 48_000, *range.buffer_size(), I32);
+        let request = Request { sample_rate: None, buffer };
+        Ok(choose(&endpoint, Quirks::named(host), usual, &[range], request)?.channels())
+    }
+
+    #[test]
+    fn core_audio_opens_every_stream_of_a_device_and_wasapi_takes_a_longer_buffer() {
+        let period = SupportedBufferSize::Range { min: 480, max: 480 };
+        let all_streams = SupportedStreamConfigRange::new(28, 48_000, 48_000, period, I32);
+        assert_eq!(chosen_on("CoreAudio", all_streams, None).unwrap(), 28);
+        assert!(chosen_on("CoreAudio", all_streams, Some(4096)).is_err());
+        assert_eq!(chosen_on("WASAPI", all_streams, Some(4096)).unwrap(), 2);
+        assert!(chosen_on("WASAPI", all_streams, Some(64)).is_err());
     }
 }

@@ -21,6 +21,9 @@ mod portable;
 mod priority;
 #[cfg(target_os = "linux")]
 mod pulse;
+mod quirks;
+mod ring;
+mod roster;
 mod slot;
 mod stream;
 mod timer;

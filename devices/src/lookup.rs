@@ -4,6 +4,7 @@ use anyhow::bail;
 use cpal::HostId;
 
 use crate::catalogue::{host_ids, named, probe, why_empty};
+use crate::quirks::Quirks;
 use crate::{Endpoint, Flow};
 
 /// The devices that answer, on `only` that host or on all.
@@ -13,9 +14,13 @@ pub fn list(only: Option<HostId>, flow: Flow) -> Vec<Endpoint> {
 
 /// The device to use when none is named. Any input will do, but code goes only to a default.
 pub fn preferred(only: Option<HostId>, flow: Flow) -> anyhow::Result<Endpoint> {
-    let mut answering =
-        host_ids(only).into_iter().flat_map(|host| probe(host, flow)).map(|(endpoint, ..)| endpoint);
-    match answering.find(|endpoint| endpoint.is_default || flow == Flow::Input) {
+    // An ASIO driver shuts other programs out of its device, so it is opened only if it was asked for.
+    let hosts = host_ids(only).into_iter().filter(|&host| only.is_some() || !Quirks::of(host).has_one_driver);
+    let mut answering = hosts.flat_map(|host| probe(host, flow)).map(|(endpoint, ..)| endpoint);
+    let will_do = |endpoint: &Endpoint| {
+        endpoint.is_default || flow == Flow::Input && !Quirks::of(endpoint.host).has_one_driver
+    };
+    match answering.find(will_do) {
         Some(endpoint) => Ok(endpoint),
         None => bail!("there is no default audio {flow}{}", what_exists(only, flow)),
     }

@@ -12,8 +12,9 @@ use cpal::{BufferSize, ErrorKind, I24, InputCallbackInfo, OutputCallbackInfo, Sa
 
 use crate::host::Host;
 use crate::interleaved::Planes;
+use crate::quirks::Quirks;
 use crate::stream::Health;
-use crate::{Callback, Endpoint, Request, Stream, StreamFormat, TimeSource, catalogue};
+use crate::{Callback, Endpoint, Request, Stream, StreamFormat, TimeSource, catalogue, ring};
 
 const TIMEOUT: Option<Duration> = Some(Duration::from_secs(5));
 
@@ -52,8 +53,11 @@ pub(crate) struct Portable(pub TimeSource);
 impl Host for Portable {
     fn open(&mut self, endpoint: &Endpoint, request: Request, callback: Callback) -> Result<Stream> {
         let (device, supported) = catalogue::reach(endpoint, request)?;
+        let quirks = Quirks::of(endpoint.host);
+        let lease = quirks.has_one_driver.then(|| catalogue::roster().lease(&endpoint.id)).transpose()?;
         let mut config = supported.config();
-        config.buffer_size = request.buffer.map_or(BufferSize::Default, BufferSize::Fixed);
+        let ring = quirks.buffer_is_ring.then(|| ring::usual_length(config.sample_rate));
+        config.buffer_size = request.buffer.or(ring).map_or(BufferSize::Default, BufferSize::Fixed);
         let format = StreamFormat {
             sample_rate: config.sample_rate,
             channels: config.channels.into(),
@@ -72,7 +76,11 @@ impl Host for Portable {
                 device.build_input_stream(config, callback, on_error, TIMEOUT)?
             }),
             Callback::Playback(mut playback) => in_format!(supported.sample_format(), T => {
+                let mut gauge = ring::Gauge::default();
                 let callback = move |samples: &mut [T], info: &OutputCallbackInfo| {
+                    if quirks.buffer_is_ring && gauge.has_run_dry(samples.len()) {
+                        noted.note_overrun();
+                    }
                     let latency = info.timestamp().playback.saturating_duration_since(info.timestamp().callback);
                     planes.play::<T>(&mut *playback, samples, clock().saturating_add(latency));
                     noted.note_callback();
@@ -82,6 +90,6 @@ impl Host for Portable {
             }),
         };
         stream.play()?;
-        Ok(Stream::new(format, health, stream))
+        Ok(Stream::new(format, health, (stream, lease)))
     }
 }
