@@ -69,6 +69,7 @@ impl Control {
     /// A core that is standing by. It opens no output until it has been told that the audio is live.
     pub fn new(face: Face, setup: Setup) -> Control {
         let (clock, (nudge, nudged)) = (SteadyClock::default(), crossbeam_channel::bounded(1));
+        crate::midi::prepare();
         let (outputs, events) = Outputs::start(clock.clone());
         let state = Mutex::new(CoreState::new(face, setup, clock.clone(), outputs));
         let core = Arc::new(Core { state, subscribers: Subscribers::default() });

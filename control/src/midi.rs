@@ -2,15 +2,34 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use biphase_dsp::mtc::Message;
 #[cfg(unix)]
 use midir::os::unix::{VirtualInput, VirtualOutput};
-use midir::{MidiIO, MidiInput, MidiInputConnection, MidiOutput, MidiOutputConnection};
+use midir::{
+    ConnectError, MidiIO, MidiInput, MidiInputConnection, MidiOutput, MidiOutputConnection, SendError,
+};
+
+use crate::midi_clients::Clients;
 
 const CLIENT: &str = "Biphase";
 const OUT: &str = "MTC out";
 const IN: &str = "MTC in";
+
+const IS_CORE_MIDI: bool = cfg!(target_os = "macos");
+static INPUTS: Clients<MidiInput> = Clients::new(|| MidiInput::new(CLIENT).ok(), IS_CORE_MIDI);
+static OUTPUTS: Clients<MidiOutput> = Clients::new(|| MidiOutput::new(CLIENT).ok(), IS_CORE_MIDI);
+/// The open outputs, by name. Windows opens a port only once, so all that send to it share that.
+static SHARED: Mutex<Vec<(String, Weak<Mutex<Sending>>)>> = Mutex::new(Vec::new());
+
+/// To be called on the main thread. Core MIDI tells a process of new ports through the run loop of
+/// the thread that made its first client, and ours have none.
+pub(crate) fn prepare() {
+    if IS_CORE_MIDI {
+        OUTPUTS.with(|_| ());
+    }
+}
 
 /// A MIDI port that the user has asked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,8 +85,8 @@ impl MidiPorts {
     /// Asks the system. There are none if it has no MIDI.
     pub fn find() -> MidiPorts {
         MidiPorts {
-            inputs: MidiInput::new(CLIENT).map(|midi| ports(&midi).0).unwrap_or_default(),
-            outputs: MidiOutput::new(CLIENT).map(|midi| ports(&midi).0).unwrap_or_default(),
+            inputs: INPUTS.with(|midi| ports(midi).0).unwrap_or_default(),
+            outputs: OUTPUTS.with(|midi| ports(midi).0).unwrap_or_default(),
         }
     }
 
@@ -103,45 +122,99 @@ pub(crate) const NO_SYSTEM: &str = if cfg!(target_os = "linux") {
 #[cfg(not(unix))]
 const NO_VIRTUAL: &str = "this system has no virtual MIDI ports; install a loopback port, and choose that";
 
+/// An open output.
+pub(crate) struct OutputPort(Arc<Mutex<Sending>>);
+
+struct Sending {
+    connection: Option<MidiOutputConnection>,
+    /// It was unplugged, perhaps, and is not to be shared with whoever opens the port again.
+    has_failed: bool,
+}
+
+impl OutputPort {
+    pub fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
+        let mut sending = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let sent = sending.connection.as_mut().map_or(Ok(()), |connection| connection.send(message));
+        sending.has_failed = sent.is_err();
+        sent
+    }
+
+    fn shared(name: &str) -> Option<OutputPort> {
+        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        shared.retain(|(_, port)| port.strong_count() > 0);
+        let named = shared.iter().filter(|(other, _)| other == name).filter_map(|(_, port)| port.upgrade());
+        named.map(OutputPort).find(|port| port.0.lock().is_ok_and(|sending| !sending.has_failed))
+    }
+}
+
+impl Drop for Sending {
+    fn drop(&mut self) {
+        self.connection.take().into_iter().for_each(|connection| OUTPUTS.give_back(connection.close()));
+    }
+}
+
+/// An open input.
+pub(crate) struct InputPort(Option<MidiInputConnection<()>>);
+
+impl Drop for InputPort {
+    fn drop(&mut self) {
+        self.0.take().into_iter().for_each(|connection| INPUTS.give_back(connection.close().0));
+    }
+}
+
 /// Ports of our own after the first are told apart by their `ordinal`.
-pub(crate) fn open_output(port: &MidiPort, ordinal: usize) -> Result<MidiOutputConnection, String> {
+pub(crate) fn open_output(port: &MidiPort, ordinal: usize) -> Result<OutputPort, String> {
     let own_name = if ordinal == 0 { OUT.to_owned() } else { format!("{OUT} {}", ordinal + 1) };
-    let midi = MidiOutput::new(CLIENT).map_err(|_| NO_SYSTEM)?;
-    let opened = match port {
+    let found = find(&OUTPUTS, port)?;
+    if let Some(shared) = found.as_ref().and_then(|(name, _)| OutputPort::shared(name)) {
+        return Ok(shared);
+    }
+    let midi = OUTPUTS.take().ok_or(NO_SYSTEM)?;
+    let opened = match &found {
+        Some((_, found)) => midi.connect(found, &own_name),
         #[cfg(unix)]
-        MidiPort::Virtual => midi.create_virtual(&own_name),
+        None => midi.create_virtual(&own_name),
         #[cfg(not(unix))]
-        MidiPort::Virtual => return Err(NO_VIRTUAL.to_owned()),
-        MidiPort::Named(name) => {
-            let found = find(&midi, name)?;
-            midi.connect(&found, &own_name)
-        }
+        None => return Err(NO_VIRTUAL.to_owned()),
     };
-    opened.map_err(|error| format!("cannot open the MIDI output \"{port}\": {error}"))
+    let connection = opened.map_err(|error| refusal(&OUTPUTS, "output", port, error))?;
+    let sending = Arc::new(Mutex::new(Sending { connection: Some(connection), has_failed: false }));
+    if let Some((name, _)) = found.filter(|_| cfg!(windows)) {
+        SHARED.lock().unwrap_or_else(PoisonError::into_inner).push((name, Arc::downgrade(&sending)));
+    }
+    Ok(OutputPort(sending))
 }
 
 pub(crate) fn open_input(
     port: &MidiPort,
     take: impl Fn(Message) + Send + 'static,
-) -> Result<MidiInputConnection<()>, String> {
-    let midi = MidiInput::new(CLIENT).map_err(|_| NO_SYSTEM)?;
+) -> Result<InputPort, String> {
+    let (found, midi) = (find(&INPUTS, port)?, INPUTS.take().ok_or(NO_SYSTEM)?);
     let receive = move |_, bytes: &[u8], (): &mut ()| Message::parse(bytes).into_iter().for_each(&take);
-    let opened = match port {
+    let opened = match found {
+        Some((_, found)) => midi.connect(&found, IN, receive, ()),
         #[cfg(unix)]
-        MidiPort::Virtual => midi.create_virtual(IN, receive, ()),
+        None => midi.create_virtual(IN, receive, ()),
         #[cfg(not(unix))]
-        MidiPort::Virtual => return Err(NO_VIRTUAL.to_owned()),
-        MidiPort::Named(name) => {
-            let found = find(&midi, name)?;
-            midi.connect(&found, IN, receive, ())
-        }
+        None => return Err(NO_VIRTUAL.to_owned()),
     };
-    opened.map_err(|error| format!("cannot open the MIDI input \"{port}\": {error}"))
+    Ok(InputPort(Some(opened.map_err(|error| refusal(&INPUTS, "input", port, error))?)))
 }
 
-fn find<M: MidiIO>(midi: &M, name: &str) -> Result<M::Port, String> {
-    let (names, mut ports) = ports(midi);
-    Ok(ports.swap_remove(MidiPorts::pick(&names, name)?))
+/// What to tell the user. The client that was refused is given back, since the port is tried again each second.
+fn refusal<M>(clients: &Clients<M>, flow: &str, port: &MidiPort, error: ConnectError<M>) -> String {
+    let advice = if cfg!(windows) { "; close any other program that has it open" } else { "" };
+    let text = format!("cannot open the MIDI {flow} \"{port}\": {error}{advice}");
+    clients.give_back(error.into_inner());
+    text
+}
+
+/// The system's port that `port` means, with its whole name, or `None` for one of our own.
+fn find<M: MidiIO>(clients: &Clients<M>, port: &MidiPort) -> Result<Option<(String, M::Port)>, String> {
+    let MidiPort::Named(name) = port else { return Ok(None) };
+    let (mut names, mut ports) = clients.with(ports).ok_or(NO_SYSTEM)?;
+    let index = MidiPorts::pick(&names, name)?;
+    Ok(Some((names.swap_remove(index), ports.swap_remove(index))))
 }
 
 fn ports<M: MidiIO>(midi: &M) -> (Vec<String>, Vec<M::Port>) {

@@ -3,6 +3,7 @@
 //! An archive carries it as `install`, and `cargo xtask install` runs that same program.
 
 mod desktop_entry;
+mod macos;
 mod places;
 mod replacement;
 
@@ -39,6 +40,9 @@ struct Args {
     /// Remove what the same options installed; settings, marks and recordings stay
     #[arg(long)]
     uninstall: bool,
+    /// Print nothing but an error
+    #[arg(long)]
+    quiet: bool,
     /// Only see that the options are good
     #[arg(long, hide = true)]
     check: bool,
@@ -48,7 +52,13 @@ fn main() -> ExitCode {
     let Err(error) = run(Args::parse()) else { return ExitCode::SUCCESS };
     let is_refusal = |cause: &std::io::Error| cause.kind() == std::io::ErrorKind::PermissionDenied;
     let is_refused = error.downcast_ref().is_some_and(is_refusal);
-    let hint = if is_refused { "; run this as an administrator, or choose a folder of your own" } else { "" };
+    let hint = match is_refused {
+        true if cfg!(windows) => {
+            "; close Biphase and any DAW that has loaded it, or run this as an administrator"
+        }
+        true => "; run this as an administrator, or choose a folder of your own",
+        false => "",
+    };
     let _ = writeln!(std::io::stderr(), "install: {error:#}{hint}");
     ExitCode::from(2)
 }
@@ -68,10 +78,13 @@ fn run(args: Args) -> Result<()> {
     if args.check {
         return Ok(());
     }
+    // A closed pipe must not stop the work half done.
+    let say = |line: &str| _ = (!args.quiet).then(|| writeln!(std::io::stdout(), "{line}"));
     if args.uninstall {
-        return uninstall(&parts);
+        return uninstall(&parts, say);
     }
-    install(&parts, &app.place)?;
+    install(&parts, &app.place, say)?;
+    macos::warning().into_iter().for_each(say);
     let folder = app.place.parent().unwrap_or(&app.place);
     if !std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|known| known == folder) {
         say(&format!("To run biphase by name, add {} to your PATH.", folder.display()));
@@ -79,7 +92,7 @@ fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-fn install(parts: &[&Part], app: &Path) -> Result<()> {
+fn install(parts: &[&Part], app: &Path, say: impl Fn(&str)) -> Result<()> {
     let source = std::env::current_exe()?.with_file_name("");
     if let Some(Part { name, .. }) = parts.iter().find(|part| !source.join(part.name).exists()) {
         anyhow::bail!(
@@ -110,21 +123,19 @@ fn install(parts: &[&Part], app: &Path) -> Result<()> {
     Ok(())
 }
 
-fn uninstall(parts: &[&Part]) -> Result<()> {
+fn uninstall(parts: &[&Part], say: impl Fn(&str)) -> Result<()> {
     let found: Vec<_> =
         parts.iter().filter_map(|part| Some((&part.place, part.place.symlink_metadata().ok()?))).collect();
     if found.is_empty() {
         say("Biphase is not installed there. Give the same --system or --prefix as when you installed it.");
     }
+    // Nothing is removed unless all can be.
+    found.iter().try_for_each(|(place, _)| replacement::check_unused(place))?;
     for (place, metadata) in found {
+        replacement::remove_set_aside(place);
         if metadata.is_dir() { std::fs::remove_dir_all(place) } else { std::fs::remove_file(place) }
             .with_context(|| format!("cannot remove {}", place.display()))?;
         say(&format!("Removed {}", place.display()));
     }
     Ok(())
-}
-
-/// A closed pipe must not stop the work half done.
-fn say(line: &str) {
-    let _ = writeln!(std::io::stdout(), "{line}");
 }

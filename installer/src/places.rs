@@ -83,7 +83,10 @@ pub fn of(scope: &Scope, system: &str) -> Result<(Part, Vec<Part>)> {
     let shared = |name, place| Part { name, place: share.join(place) };
     let mut parts = vec![same_name("Biphase.vst3", &vst3), same_name("Biphase.clap", &clap)];
     match system {
-        "windows" => return Ok((same_name("biphase.exe", &bin), parts)),
+        "windows" => {
+            parts.push(same_name("biphase-app.exe", &bin));
+            return Ok((same_name("biphase.exe", &bin), parts));
+        }
         "macos" => parts.push(same_name("Biphase.app", &applications)),
         _ => parts.extend([
             shared(DESKTOP_ENTRY, "applications/biphase.desktop"),

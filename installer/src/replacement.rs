@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use biphase_files::AtomicFile;
 
 /// A set of new files. Until it is committed, the old ones are as they were.
@@ -46,7 +46,8 @@ impl Replacement {
     pub fn commit(self) -> Result<()> {
         for (new, place) in self.0 {
             // Windows will rename a file that is in use, but not replace or remove it.
-            let aside = place.with_added_extension("old");
+            remove_set_aside(&place);
+            let aside = names_aside(&place).find(|name| !name.exists()).unwrap_or_default();
             let is_aside = cfg!(windows) && std::fs::rename(&place, &aside).is_ok();
             if let Err(refused) = new.commit() {
                 if is_aside {
@@ -60,6 +61,37 @@ impl Replacement {
         }
         Ok(())
     }
+}
+
+/// There are several, since a DAW may still hold the file of the upgrade before.
+fn names_aside(place: &Path) -> impl Iterator<Item = PathBuf> {
+    (1..10).map(move |number| place.with_added_extension(format!("old{number}")))
+}
+
+/// Removes the old copies that an upgrade on Windows had to leave, if they are no longer in use.
+pub fn remove_set_aside(place: &Path) {
+    names_aside(place).filter(|_| cfg!(windows)).for_each(|name| _ = std::fs::remove_file(name));
+}
+
+/// Windows removes no program that is running and no library that is loaded, and opens neither for writing.
+pub fn check_unused(place: &Path) -> Result<()> {
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    if !cfg!(windows) {
+        return Ok(());
+    }
+    if place.is_dir() {
+        return place.read_dir()?.try_for_each(|entry| check_unused(&entry?.path()));
+    }
+    let is_held = |file: &Path| {
+        let refusal = File::options().write(true).open(file).err();
+        refusal.and_then(|error| error.raw_os_error()) == Some(ERROR_SHARING_VIOLATION)
+    };
+    ensure!(
+        !is_held(place) && !names_aside(place).any(|name| is_held(&name)),
+        "nothing was removed: {} is in use; close Biphase and any DAW that has loaded it",
+        place.display()
+    );
+    Ok(())
 }
 
 #[cfg(unix)]

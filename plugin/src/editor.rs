@@ -1,5 +1,6 @@
 //! The panel, in the host's window.
 
+use std::ffi::CStr;
 use std::sync::Arc;
 
 use biphase_control::{Command, Control, Subscription};
@@ -25,7 +26,29 @@ pub struct PanelEditor {
     is_untold: bool,
 }
 
+/// baseview calls this method of macOS 14 unasked, which on an older system would end the host. There
+/// the plugin has no editor, and the host shows its parameters.
+///
+/// The version is no guide: an old host is told that every later system is 10.16.
+fn can_draw(system: &str, has_method: impl Fn(&CStr, &CStr) -> bool) -> bool {
+    system != "macos" || has_method(c"NSView", c"displayLinkWithTarget:selector:")
+}
+
+#[cfg(target_os = "macos")]
+fn has_method(class: &CStr, method: &CStr) -> bool {
+    use objc2::runtime::{AnyClass, Sel};
+    AnyClass::get(class).is_some_and(|class| class.responds_to(Sel::register(method)))
+}
+
+#[cfg(not(target_os = "macos"))]
+fn has_method(_: &CStr, _: &CStr) -> bool {
+    false
+}
+
 pub fn create(params: Arc<BiphaseParams>, control: Control) -> Option<EguiEditor<PanelEditor>> {
+    if !can_draw(std::env::consts::OS, has_method) {
+        return None;
+    }
     let repaint = RepaintNotifier::new();
     let on_change = repaint.clone();
     let repaints = control.subscribe(move || on_change.request_repaint());
@@ -78,5 +101,16 @@ impl NiceEguiApp for PanelEditor {
         } else {
             shortcuts()
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mac_without_the_display_link_gets_no_editor() {
+        assert!(!can_draw("macos", |_, _| false));
+        assert!(can_draw("macos", |_, _| true) && can_draw("windows", |_, _| false));
     }
 }

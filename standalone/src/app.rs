@@ -1,7 +1,7 @@
 //! The running app, with no face.
 
 use anyhow::{Result, anyhow, ensure};
-use biphase_control::{Command, Control, Face, Follower, LogFile, Setup};
+use biphase_control::{Command, Control, Face, FineTimer, Follower, LogFile, Setup};
 use biphase_devices::{Flow, preferred};
 use biphase_dsp::engine::Mode;
 
@@ -24,6 +24,7 @@ pub struct App {
     /// It goes last, so that it has the end of the take.
     _log: Option<Follower>,
     control: Control,
+    _fine_timer: FineTimer,
 }
 
 impl App {
@@ -40,6 +41,8 @@ impl App {
             "there is no audio input to record; see `biphase devices`"
         );
         let log = setup.log.as_deref().map(LogFile::open).transpose().map_err(|error| anyhow!(error))?;
+        crate::system::refuse_throttling();
+        let fine_timer = FineTimer::start();
         let control = Control::new(Face::App, setup.clone());
         let (recorder, log) = (Recorder::new(control.clone()), log.map(|log| log.follow(&control)));
         let check = |opened: Result<()>| match missing {
@@ -50,7 +53,7 @@ impl App {
         if setup.send {
             control.send(Command::Start);
         }
-        Ok(App { recorder, _supervisor: supervisor, _log: log, control })
+        Ok(App { recorder, _supervisor: supervisor, _log: log, control, _fine_timer: fine_timer })
     }
 
     /// What every client talks to.

@@ -8,6 +8,7 @@ mod app;
 pub mod cli;
 mod recorder;
 mod supervisor;
+mod system;
 mod window;
 
 pub use app::{App, Missing};

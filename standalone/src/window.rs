@@ -10,6 +10,8 @@ use biphase_ui::{MIN_SIZE, Panel, SIZE};
 use crossbeam_channel::RecvTimeoutError;
 use egui::{Context, ViewportBuilder, ViewportCommand, WindowLevel};
 
+use crate::system::{self, Quit};
+
 const CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 struct Window<'a> {
@@ -43,6 +45,12 @@ pub fn run(
     let create: eframe::AppCreator = Box::new(|creation| {
         let context = context.get_or_init(|| creation.egui_ctx.clone()).clone();
         biphase_ui::install_theme(&context);
+        system::leave_own_console();
+        let (quitting, window) = (control.clone(), context.clone());
+        system::on_quit(move |quit| {
+            window.send_viewport_cmd(ViewportCommand::Close);
+            may_end_at_once(quit, at_stake(&quitting.status()))
+        });
         let repaints = control.subscribe(move || context.request_repaint());
         Ok(Box::new(Window {
             panel: Panel::default(),
@@ -95,11 +103,18 @@ fn icon() -> egui::IconData {
 }
 
 impl eframe::App for Window<'_> {
+    /// Unlike `ui`, this is called while the window is hidden, and it can be closed then too.
+    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        self.guard_closing(context);
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let status = self.control.status();
         self.panel.show(ui, &status).into_iter().for_each(|command| self.control.send(command));
         self.place(ui.ctx(), &status);
-        self.guard_closing(ui.ctx(), &status);
+        if self.panel.may_close() {
+            ui.ctx().send_viewport_cmd(ViewportCommand::Close);
+        }
     }
 }
 
@@ -116,23 +131,51 @@ impl Window<'_> {
         }
     }
 
-    fn guard_closing(&mut self, context: &Context, status: &Status) {
-        if self.panel.may_close() {
-            return context.send_viewport_cmd(ViewportCommand::Close);
-        }
+    fn guard_closing(&mut self, context: &Context) {
         if !context.input(|input| input.viewport().close_requested())
+            || self.panel.may_close()
             || self.must_close.load(Ordering::Relaxed)
         {
             return;
         }
-        let reason = match (status.recorder.armed, status.is_sending() || status.is_sending_to_destinations())
+        let Some(reason) = at_stake(&self.control.status()) else { return };
+        for command in
+            [ViewportCommand::CancelClose, ViewportCommand::Minimized(false), ViewportCommand::Focus]
         {
-            (true, _) => "Biphase is recording.",
-            (false, true) if !status.setup.demo => "Biphase is sending time code.",
-            _ => return,
-        };
-        context.send_viewport_cmd(ViewportCommand::CancelClose);
+            context.send_viewport_cmd(command);
+        }
         self.panel.ask_to_close(reason);
         context.request_repaint();
+    }
+}
+
+/// Why the user must be asked before the window closes.
+fn at_stake(status: &Status) -> Option<&'static str> {
+    match (status.recorder.armed, status.is_sending() || status.is_sending_to_destinations()) {
+        (true, _) => Some("Biphase is recording."),
+        (false, true) if !status.setup.demo => Some("Biphase is sending time code."),
+        _ => None,
+    }
+}
+
+/// Any other request to quit is refused, and closes the window as its button would.
+fn may_end_at_once(quit: Quit, at_stake: Option<&str>) -> bool {
+    quit == Quit::Logout && at_stake.is_none()
+}
+
+#[cfg(test)]
+mod tests {
+    use biphase_control::{Face, Setup};
+
+    use super::*;
+
+    #[test]
+    fn quitting_goes_through_the_window_but_for_a_logout_with_nothing_to_lose() {
+        let mut status = Control::new(Face::App, Setup::default()).status();
+        let answers =
+            |status: &Status| [Quit::User, Quit::Logout].map(|quit| may_end_at_once(quit, at_stake(status)));
+        assert_eq!(answers(&status), [false, true]);
+        std::sync::Arc::make_mut(&mut status.recorder).armed = true;
+        assert_eq!(answers(&status), [false, false]);
     }
 }

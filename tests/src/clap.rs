@@ -4,6 +4,7 @@ use std::ffi::CString;
 use std::path::PathBuf;
 
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
@@ -16,14 +17,52 @@ use clack_host::utils::{BeatTime, SecondsTime};
 use crate::programs::built;
 
 /// The plugin's library: a debug build, which aborts if it allocates on the audio thread.
+///
+/// `BIPHASE_PLUGIN` names another, such as one that was installed.
 pub fn library() -> PathBuf {
+    if let Some(path) = std::env::var_os("BIPHASE_PLUGIN") {
+        return path.into();
+    }
     built(&format!("{}biphase_plugin{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX))
+}
+
+/// The host's side of an editor, which grants what it is asked and does nothing.
+struct Callbacks;
+
+impl HostHandlers for Callbacks {
+    type Shared<'a> = Callbacks;
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Callbacks) {
+        extensions.register::<HostGui>();
+    }
+}
+
+impl SharedHandler<'_> for Callbacks {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {}
+}
+
+impl HostGuiImpl for Callbacks {
+    fn resize_hints_changed(&self) {}
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn closed(&self, _: bool) {}
 }
 
 /// A host with one instance of the plugin.
 pub struct Host {
-    processor: Option<StartedPluginAudioProcessor<()>>,
-    instance: PluginInstance<()>,
+    processor: Option<StartedPluginAudioProcessor<Callbacks>>,
+    instance: PluginInstance<Callbacks>,
     sample_rate: u32,
     /// Events for the next block.
     events: EventBuffer,
@@ -39,7 +78,8 @@ impl Host {
         let entry = unsafe { PluginEntry::load(library()) }.unwrap();
         let info = HostInfo::new("Biphase tests", "Biphase", "", "1").unwrap();
         let mut instance =
-            PluginInstance::<()>::new(|_| (), |_| (), &entry, c"org.biphase.biphase", &info).unwrap();
+            PluginInstance::<Callbacks>::new(|_| Callbacks, |_| (), &entry, c"org.biphase.biphase", &info)
+                .unwrap();
         let plugin = instance.plugin_handle();
         plugin.get_extension::<PluginRender>().unwrap().set(&plugin, RenderMode::Offline).unwrap();
         let mut host =
@@ -117,6 +157,11 @@ impl Host {
             let value = value.unwrap_or_else(|| panic!("{name} cannot be {text}"));
             self.events.push(&ParamValueEvent::new(0, id, Pckn::match_all(), value));
         }
+    }
+
+    /// The plugin, for an extension that this host has no method for.
+    pub fn plugin(&mut self) -> PluginMainThreadHandle<'_> {
+        self.instance.plugin_handle()
     }
 
     /// The state, as a project would hold it.

@@ -19,10 +19,17 @@ pub struct Desktop {
 impl Desktop {
     /// Starts Xvfb on a free display, and Openbox on it.
     pub fn start() -> Desktop {
+        Desktop::with_options("")
+    }
+
+    /// As [`start`](Self::start), with further options for Xvfb.
+    pub fn with_options(further: &str) -> Desktop {
         let (number, writer) = std::io::pipe().unwrap();
         // A reset after the first question to Openbox would cut it off while it is connecting.
         let options = format!("-displayfd 1 -noreset -nolisten tcp -screen 0 {}x{}x24", SCREEN[0], SCREEN[1]);
-        let server = Running::start(Command::new("Xvfb").args(options.split(' ')).stdout(writer));
+        let server = Running::start(
+            Command::new("Xvfb").args(options.split(' ')).args(further.split_whitespace()).stdout(writer),
+        );
         let display =
             format!(":{}", BufReader::new(number).lines().next().expect("Xvfb did not start").unwrap());
         let manager = Running::quietly(Command::new("openbox").env("DISPLAY", &display));
@@ -81,6 +88,11 @@ impl Window<'_> {
     /// Gives the window this size.
     pub fn resize(&self, [width, height]: [u32; 2]) {
         self.desktop.xdotool(&["windowsize", &self.id, &width.to_string(), &height.to_string()]);
+    }
+
+    /// Asks the window to close, as a task bar does, even if it is hidden.
+    pub fn ask_to_close(&self) {
+        run(self.desktop.show(&mut Command::new("wmctrl")).args(["-i", "-c", &self.id]));
     }
 
     /// Takes the window off the screen.

@@ -7,6 +7,12 @@ use std::sync::OnceLock;
 use biphase_dsp::time::{Label, Rate, UserBits};
 use libloading::Library;
 
+const NAME: &str = match std::env::consts::DLL_EXTENSION.as_bytes() {
+    b"dll" => "libltc-11.dll",
+    b"dylib" => "libltc.11.dylib",
+    _ => "libltc.so.11",
+};
+
 type Handle = *mut c_void;
 
 /// `LTCFrameExt` of ltc.h.
@@ -34,7 +40,7 @@ macro_rules! api {
             static API: OnceLock<Api> = OnceLock::new();
             // SAFETY: libltc runs no code on loading, and the library outlives the pointers.
             API.get_or_init(|| unsafe {
-                let library = Library::new("libltc.so.11").expect("libltc is missing: install libltc11");
+                let library = Library::new(NAME).expect("libltc is missing: install libltc11");
                 Api {
                     $($name: *library.get(stringify!($name).as_bytes()).expect(stringify!($name)),)*
                     _library: library,

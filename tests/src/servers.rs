@@ -218,7 +218,8 @@ impl Pulse {
         self.folder.path().join(name)
     }
 
-    fn address(&self) -> String {
+    /// The value of `PULSE_SERVER` that leads to it.
+    pub fn address(&self) -> String {
         format!("unix:{}", self.path("socket").display())
     }
 

@@ -93,6 +93,11 @@ impl Host {
         Host { processor: component.cast().unwrap(), component, is_active: false }
     }
 
+    /// The side of the plugin that has its editor.
+    pub fn controller(&self) -> ComPtr<IEditController> {
+        self.component.cast().unwrap()
+    }
+
     /// Loads state, which the plugin must take.
     pub fn load(&mut self, state: &str) {
         let stream = ComWrapper::new(Stream(RefCell::new(Cursor::new(state.into()))));

@@ -79,6 +79,19 @@ fn code_runs_on_while_the_window_asks_about_closing_and_while_it_is_hidden() {
 }
 
 #[test]
+fn a_hidden_window_comes_back_to_ask_before_it_closes() {
+    let (desktop, jack, home) = (Desktop::start(), Jack::start(), TempDir::new().unwrap());
+    let _app = open(&desktop, &jack, home.path(), "--host jack --mode generate --start 0");
+    let window = desktop.window("Biphase");
+    let is_sending = || !libltc::decode(&jack.record(1)[0], SAMPLE_RATE).is_empty();
+    wait_for("code", is_sending);
+    window.hide();
+    window.ask_to_close();
+    desktop.window("Biphase");
+    assert!(is_sending());
+}
+
+#[test]
 fn the_first_take_does_not_break_the_code_and_is_stamped_from_it() {
     let (desktop, jack) = (Desktop::start(), Jack::start());
     let has_port =

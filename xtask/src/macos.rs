@@ -14,8 +14,8 @@ pub const TARGETS: [&str; 2] = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
 pub fn join(target: &Path) -> Result<PathBuf> {
     let joined = target.join("universal");
     fs::create_dir_all(&joined)?;
-    for name in built_files() {
-        let halves = TARGETS.map(|triple| target.join(triple).join("release").join(&name));
+    for name in built_files("macos") {
+        let halves = TARGETS.map(|triple| target.join(triple).join("release").join(name));
         run(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(joined.join(name)))?;
     }
     Ok(joined)

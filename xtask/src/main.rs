@@ -3,12 +3,17 @@
 //! It must build on a machine that has nothing but Rust, so it depends on no system library.
 
 mod archive;
+mod cross;
+mod debian;
 mod macos;
 mod packages;
 mod python;
 mod release;
 #[cfg(all(test, target_os = "linux"))]
 mod tests;
+mod trials;
+mod windows;
+mod wine;
 mod workspace;
 
 use std::process::{Command, ExitCode};
@@ -21,7 +26,10 @@ cargo xtask test [ARGUMENTS]   run every test; the arguments go to cargo test
 cargo xtask install [WHERE]    install the app and the plugins: for you, --system or --prefix FOLDER
 cargo xtask uninstall [WHERE]  remove them
 cargo xtask package            make an archive in target/dist that installs them without Rust;
+                               on Linux --deb, --arm64, or --windows for a zip and a setup program;
                                --universal on macOS, --asio on Windows
+cargo xtask cross SYSTEM       from Linux: test windows under Wine or arm64 under QEMU, or lint macos;
+                               --release tries the packages that users get
 cargo xtask bundle             build Biphase.vst3 and Biphase.clap in target/bundled
 cargo xtask measure WHAT       speed, snr, libltc, pool or soak [HOURS [FIRST]]; see docs/performance.md
 cargo xtask screenshots        picture every state in target/screenshots, and renew assets/
@@ -50,6 +58,10 @@ fn do_task() -> anyhow::Result<ExitCode> {
         "install" => return release::install(arguments.collect()),
         "uninstall" => return release::uninstall(arguments.collect()),
         "package" => release::package(arguments.collect())?,
+        "cross" => {
+            set_up_tests()?;
+            trials::run_one(arguments.collect())?;
+        }
         "test" => {
             set_up_tests()?;
             // The tests run the app and load the plugin, and `cargo test` builds neither.
@@ -60,7 +72,7 @@ fn do_task() -> anyhow::Result<ExitCode> {
         "bundle" => {
             packages::install(&[packages::BUILD])?;
             run(cargo("build").args(["--release", "--lib"]))?;
-            archive::bundle(&target()?)?;
+            archive::bundle(&target()?, None)?;
         }
         "measure" => {
             packages::install(&[packages::BUILD, packages::MEASURE])?;

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::Context;
 
-use crate::workspace::run;
+use crate::workspace::{output, run};
 
 // In these lists `a|b` is met by either, and `a` is installed if neither is there.
 
@@ -33,6 +33,7 @@ pub const PEERS: &[&str] = &[
     "pulseaudio-utils",
     "python3-venv",
     "sndfile-tools",
+    "wmctrl",
     "xdotool",
     "xvfb",
 ];
@@ -47,6 +48,22 @@ pub const MEASURE: &[&str] = &["libltc11", "time"];
 
 /// What `.ci/run` lints itself with, and the voice that the reader is scored under.
 pub const LINT: &[&str] = &["shellcheck", "espeak-ng"];
+
+/// A compiler that can build the standard library for any target, for where rustup has not added it.
+pub const CROSS_RUST: &[&str] = &["cargo-web", "rust-web-clippy", "rust-web-src", "rustc-web"];
+
+/// To link and package for Windows.
+pub const WINDOWS: &[&str] = &["gcc-mingw-w64-x86-64", "nsis", "zip"];
+
+/// To run that.
+pub const WINE: &[&str] = &["unzip", "wine", "wine64"];
+
+/// To link for arm64, and run that.
+pub const ARM64: &[&str] = &["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"];
+
+/// The libraries of [`BUILD`], which are unpacked for arm64.
+pub const ARM64_LIBRARIES: &[&str] =
+    &["libasound2", "libasound2-dev", "libjack-jackd2-0", "libjack-jackd2-dev"];
 
 /// Ubuntu and newer Debian keep `jack_lsp` and `jack_rec` here; older Debian has them in `jackd2`.
 const JACK_TOOLS: &str = "jack-example-tools";
@@ -83,16 +100,47 @@ pub fn unpack(wanted: &[&str], folder: &Path) -> anyhow::Result<()> {
     update();
     let needed = with_dependencies(&missing)
         .with_context(|| format!("apt cannot supply {list}; `apt-get install --simulate {list}` says why"))?;
+    extract(Command::new("apt-get").args(["-q", "download"]).args(needed.lines()), folder)?;
+    Ok(fs::write(record, needed)?)
+}
+
+/// Unpacks packages of another `architecture` in `folder`, by lists of its own. The system stays as it is.
+pub fn unpack_foreign(architecture: &str, names: &[&str], folder: &Path) -> anyhow::Result<()> {
+    let (record, lists) = (folder.join("packages.txt"), folder.join("lists"));
+    if fs::read_to_string(&record).is_ok_and(|unpacked| unpacked == names.join(" ")) {
+        return Ok(());
+    }
+    fs::create_dir_all(lists.join("partial"))?;
+    let apt_get = |task| {
+        let mut command = Command::new("apt-get");
+        command.args([
+            "-q",
+            task,
+            "-oDir::State::status=/dev/null",
+            "-oDir::Cache::pkgcache=",
+            "-oDir::Cache::srcpkgcache=",
+        ]);
+        command.args(["Architecture", "Architectures"].map(|key| format!("-oAPT::{key}={architecture}")));
+        command.arg(format!("-oDir::State::lists={}", lists.display())).stdout(std::io::stderr());
+        command
+    };
+    let _ = run(&mut apt_get("update"));
+    extract(apt_get("download").args(names), folder).with_context(|| {
+        format!("apt has no packages for {architecture}; build on Debian, or on such a machine")
+    })?;
+    fs::remove_dir_all(lists)?;
+    Ok(fs::write(record, names.join(" "))?)
+}
+
+/// Unpacks in `folder` all that `download` fetches.
+fn extract(download: &mut Command, folder: &Path) -> anyhow::Result<()> {
     let downloads = folder.join("downloads");
     fs::create_dir_all(&downloads)?;
-    let mut download = Command::new("apt-get");
-    download.args(["-q", "download"]).args(needed.lines()).current_dir(&downloads);
-    run(download.stdout(std::io::stderr()))?;
+    run(download.current_dir(&downloads).stdout(std::io::stderr()))?;
     for package in downloads.read_dir()? {
         run(Command::new("dpkg-deb").arg("--extract").arg(package?.path()).arg(folder))?;
     }
-    fs::remove_dir_all(downloads)?;
-    Ok(fs::write(record, needed)?)
+    Ok(fs::remove_dir_all(downloads)?)
 }
 
 /// A line `name=version` for each package that installing `names` would add or upgrade.
@@ -167,9 +215,4 @@ pub fn as_root(program: &Path) -> Command {
     let mut command = Command::new("sudo");
     command.arg(program);
     command
-}
-
-fn output(command: &mut Command) -> Option<String> {
-    let output = command.output().ok().filter(|output| output.status.success())?;
-    String::from_utf8(output.stdout).ok()
 }

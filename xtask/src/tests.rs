@@ -34,7 +34,7 @@ impl User {
         let [unpacked, home] = ["my downloads", "Zoë's \"$home\" 100%"].map(|name| scratch.path().join(name));
         fs::create_dir(&home).unwrap();
         let test = std::env::current_exe().unwrap();
-        archive::lay_out(test.ancestors().nth(2).unwrap(), &unpacked).expect("use `cargo xtask test`");
+        archive::lay_out(test.ancestors().nth(2).unwrap(), &unpacked, None).expect("use `cargo xtask test`");
         User { unpacked, home, _scratch: scratch }
     }
 

@@ -1,6 +1,5 @@
 //! Where things are, and how to run programs on them.
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -37,10 +36,19 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// The file names of the app, the installer and the plugin, as cargo leaves them.
-pub fn built_files() -> [String; 3] {
-    let program = |name| format!("{name}{EXE_SUFFIX}");
-    [program("biphase"), program("biphase-installer"), format!("{DLL_PREFIX}biphase_plugin{DLL_SUFFIX}")]
+/// What a program prints, if it runs and ends well.
+pub fn output(command: &mut Command) -> Option<String> {
+    let output = command.output().ok().filter(|output| output.status.success())?;
+    String::from_utf8(output.stdout).ok()
+}
+
+/// The file names of the app, the installer and the plugin, as cargo leaves them for `system`.
+pub fn built_files(system: &str) -> [&'static str; 3] {
+    match system {
+        "windows" => ["biphase.exe", "biphase-installer.exe", "biphase_plugin.dll"],
+        "macos" => ["biphase", "biphase-installer", "libbiphase_plugin.dylib"],
+        _ => ["biphase", "biphase-installer", "libbiphase_plugin.so"],
+    }
 }
 
 /// Copies a file, or a folder with all that is in it.

@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use biphase_dsp::mtc::Message;
 use crossbeam_channel::{Receiver, Sender, select};
-use midir::MidiInputConnection;
 
 use super::scheduler::{News, RouteChange};
 use super::{Destination, Places};
@@ -53,7 +52,7 @@ pub(super) struct Connector {
     events: Sender<Event>,
     connections: Vec<Connection>,
     places: Places,
-    mtc_in: Option<(MidiPort, Result<MidiInputConnection<()>, String>)>,
+    mtc_in: Option<(MidiPort, Result<midi::InputPort, String>)>,
     told: Option<String>,
 }
 

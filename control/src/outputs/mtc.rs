@@ -2,7 +2,6 @@
 
 use biphase_dsp::engine::{Signal, Signaller, Span};
 use biphase_dsp::time::Position;
-use midir::MidiOutputConnection;
 
 use super::destination::shifted;
 use super::{Output, Protocol};
@@ -50,7 +49,7 @@ impl MtcEncoder {
 
 struct Mtc {
     encoder: MtcEncoder,
-    port: MidiOutputConnection,
+    port: midi::OutputPort,
 }
 
 impl Output for Mtc {

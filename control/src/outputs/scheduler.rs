@@ -13,7 +13,7 @@ use ringbuf::traits::Consumer;
 use super::Output;
 use super::destination::shifted;
 use super::feed::{FeedState, Spans, length_of};
-use crate::SteadyClock;
+use crate::{FineTimer, SteadyClock};
 
 /// An audio thread cannot wake another, so the ring is looked at this often while it is wanted.
 const POLL: Duration = Duration::from_millis(1);
@@ -66,7 +66,9 @@ impl Scheduler {
     }
 
     pub fn run(mut self, orders: &Receiver<RouteChange>) {
+        let mut fine_timer = None;
         loop {
+            fine_timer = (!self.routes.is_empty()).then(|| fine_timer.unwrap_or_else(FineTimer::start));
             self.encode();
             match orders.recv_timeout(self.deliver()) {
                 Ok(RouteChange::Attach(spans)) => (self.spans, self.ran_until) = (spans, None),

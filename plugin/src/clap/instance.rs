@@ -1,8 +1,9 @@
-//! The object that a CLAP host holds: nice-plug's, but for the render mode and the tail.
+//! The object that a CLAP host holds: nice-plug's, but for the render mode, the tail and the offer of an editor.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::Arc;
 
+use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::prelude::{ClapPlugin, ProcessMode};
@@ -18,6 +19,7 @@ pub struct Instance<P: ClapPlugin> {
     theirs: clap_plugin,
     wrapper: Arc<Wrapper<P>>,
     offline: OfflineFlag,
+    host: *const clap_host,
 }
 
 impl<P: ClapPlugin> Instance<P> {
@@ -34,7 +36,7 @@ impl<P: ClapPlugin> Instance<P> {
             get_extension: Some(Self::extension),
             ..theirs
         };
-        Box::into_raw(Box::new(Instance { ours, theirs, wrapper, offline })).cast()
+        Box::into_raw(Box::new(Instance { ours, theirs, wrapper, offline, host })).cast()
     }
 
     unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
@@ -60,12 +62,18 @@ impl<P: ClapPlugin> Instance<P> {
     }
 
     unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
-        // SAFETY: the pointer is from `create`, and the host's id is a C string.
+        // SAFETY: the pointer is from `create`, the host outlives it, and the host's id is a C string.
         unsafe {
             if is_id(id, CLAP_EXT_TAIL) {
                 return (&raw const TAIL).cast();
             }
-            (*plugin.cast::<Self>()).theirs.get_extension.map_or(std::ptr::null(), |find| find(plugin, id))
+            let Instance { theirs, host, .. } = &*plugin.cast::<Self>();
+            // nice-plug would end a host that opens the editor without having its own side of the extension.
+            if is_id(id, CLAP_EXT_GUI) && (**host).get_extension.is_none_or(|find| find(*host, id).is_null())
+            {
+                return std::ptr::null();
+            }
+            theirs.get_extension.map_or(std::ptr::null(), |find| find(plugin, id))
         }
     }
 }

@@ -5,11 +5,13 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::outcome::{Outcome, is_closed_pipe, note};
-use super::{aes, completions, devices, hint, live, read, stamp, sync, vitc, write};
+use super::{aes, completions, devices, hint, live, read, stamp, sync, vitc, wildcards, write};
+use crate::system::alert_if_unseen;
 
 /// Reads and writes SMPTE time code (LTC), live and in files.
 #[derive(Parser)]
 #[command(
+    bin_name = "biphase",
     version,
     after_help = "\
 Examples:
@@ -51,11 +53,18 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    if cfg!(windows) {
+        arguments = wildcards::expand(Cli::command(), arguments);
+    }
+    let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(error) => {
             let arguments: Vec<_> = std::env::args_os().skip(1).collect();
             let hint = hint::for_missing_command(&Cli::command(), &arguments).filter(|_| error.use_stderr());
+            if error.use_stderr() {
+                alert_if_unseen(&hint.clone().unwrap_or_else(|| error.to_string()));
+            }
             note(&hint.unwrap_or_else(|| error.exit()));
             return ExitCode::from(Outcome::Failed as u8);
         }
@@ -76,6 +85,7 @@ pub fn main() -> ExitCode {
         Err(error) if is_closed_pipe(&error) => Outcome::Done,
         Err(error) => {
             note(&format!("{error:#}"));
+            alert_if_unseen(&format!("{error:#}"));
             Outcome::Failed
         }
     };

@@ -8,7 +8,7 @@ static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// From now on Ctrl-C does not end the program, but makes [`check`] fail.
 pub fn catch() -> Result<()> {
-    Ok(ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed))?)
+    crate::system::on_interrupt(|| IS_INTERRUPTED.store(true, Ordering::Relaxed))
 }
 
 pub fn check() -> Result<()> {

@@ -18,6 +18,7 @@ mod sync;
 mod table;
 mod user_bits;
 mod vitc;
+mod wildcards;
 mod write;
 
 pub use entry::main;

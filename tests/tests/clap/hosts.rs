@@ -74,3 +74,17 @@ fn thirty_two_instances_keep_their_own_time_while_others_are_removed() {
         instances.drain(..instances.len() / 2);
     }
 }
+
+#[test]
+fn an_editor_is_offered_only_to_a_host_that_has_its_side_of_one() {
+    use clack_extensions::gui::PluginGui;
+    use clack_host::prelude::{HostInfo, PluginEntry, PluginInstance};
+
+    assert!(Host::new(48_000).plugin().get_extension::<PluginGui>().is_some());
+    #[expect(unsafe_code, reason = "a plugin is a foreign library")]
+    // SAFETY: the library is our own plugin, and follows the CLAP interface.
+    let entry = unsafe { PluginEntry::load(biphase_tests::clap::library()) }.unwrap();
+    let info = HostInfo::new("Bare", "Biphase", "", "1").unwrap();
+    let mut bare = PluginInstance::<()>::new(|_| (), |_| (), &entry, c"org.biphase.biphase", &info).unwrap();
+    assert!(bare.plugin_handle().get_extension::<PluginGui>().is_none());
+}

@@ -12,7 +12,7 @@ use super::console;
 use super::notes::Notes;
 use crate::cli::flags::SettingFlags;
 use crate::cli::outcome::Outcome;
-use crate::{App, Missing, window};
+use crate::{App, Missing, system, window};
 
 #[derive(clap::Args, Default)]
 #[command(
@@ -62,7 +62,7 @@ fn run_saying(args: &Args, notes: &Notes) -> Result<Outcome> {
         return Ok(Outcome::Done);
     }
     let (interrupt, interrupted) = crossbeam_channel::bounded(1);
-    ctrlc::set_handler(move || {
+    system::on_interrupt(move || {
         // A second Ctrl-C must work even if a driver has hung.
         if interrupt.try_send(()).is_err() {
             std::process::exit(Outcome::Failed as i32);
@@ -80,10 +80,12 @@ fn run_saying(args: &Args, notes: &Notes) -> Result<Outcome> {
     let deadline = setup.run_for.and_then(|time| Instant::now().checked_add(time));
     let is_ending = || !interrupted.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
     if setup.display.console.is_some() || !open_window(&app, remembered, is_ending, notes) {
+        system::open_console_if_unseen();
         if !setup.send && setup.engine.mode != Mode::Read {
             notes.say("nothing is sent unless --mode is given, or the set-up has send = true");
         }
-        console::run(app.control(), is_ending, notes)?;
+        let control = app.control();
+        system::beside_run_loop(|| console::run(control, is_ending, notes))?;
     }
     Ok(finish(&app, &setup, notes))
 }
@@ -129,6 +131,7 @@ fn open_window(
     app.control().report_fault(FaultSource::Settings, None);
     shown
         .map_err(|reason| {
+            system::open_console_if_unseen();
             notes.say(format!("no window can be opened ({reason}), so this is the terminal view"))
         })
         .is_ok()
