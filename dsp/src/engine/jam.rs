@@ -69,6 +69,13 @@ impl Jam {
         (self.held, self.armed) = (None, false);
     }
 
+    /// Keeps the drift as it is, because the code now comes from another source.
+    pub fn stop_measuring(&mut self) {
+        if let Some(Held::Here { measuring, .. }) = &mut self.held {
+            *measuring = false;
+        }
+    }
+
     pub fn resume(&mut self, jammed: Jammed) {
         // A new engine is armed only for want of a jam. One that has a jam was armed by the user.
         self.armed &= self.held.replace(Held::Carried(jammed)).is_some();

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::{JamStatus, Jammed, Motion, Settings, Stumbles, Trace};
-use crate::chase::{Fault, Reading, Trajectory};
+use crate::chase::{Fault, Reading, State, Trajectory};
 use crate::ltc::Flags;
 use crate::mtc::Message;
-use crate::time::{Position, Rate, UserBits};
+use crate::time::{Label, Position, Rate, UserBits};
 
 /// Input channels that have a meter.
 pub const METERED_CHANNELS: usize = 64;
@@ -36,6 +36,17 @@ pub enum Command {
     },
     /// Stop what `Start` or `Follow` started. LTC finishes the word that is passing.
     Stop,
+    /// Have what `Start` or `Follow` started stand still.
+    Pause {
+        /// Where, or `None` for where it is.
+        position: Option<Position>,
+        /// Whether LTC repeats the frame. Otherwise it finishes the word that is passing, and falls silent.
+        repeats: bool,
+    },
+    /// Run on from the frame that `Pause` stands on.
+    Continue,
+    /// Move the time by this much, whether it runs or is paused.
+    Jog(Position),
     /// In [`Mode::Jam`](super::Mode::Jam), jam again. The old jam runs on until there is code.
     Jam,
     /// Go on with the jam of an earlier engine on the same streams' clock.
@@ -47,6 +58,17 @@ pub enum Command {
         /// When it arrived, on the streams' clock.
         at: Duration,
     },
+    /// Take an ArtTimeCode packet, if that is the [`Source`](super::Source) or the [`Backup`](super::Backup).
+    ArtNet {
+        /// The frame that it says has begun.
+        label: Label,
+        /// The rate that it names.
+        rate: Rate,
+        /// When it arrived, on the streams' clock.
+        at: Duration,
+    },
+    /// Take the time from the [`Backup`](super::Backup), or from the main source again.
+    UseBackup(bool),
 }
 
 /// News from an audio thread.
@@ -84,12 +106,30 @@ pub struct InputStatus {
     pub stumbles: Stumbles,
     /// The channel being read, from 0, if one is set or code has been found.
     pub channel: Option<usize>,
+    /// How the two sources stand, if there is a backup. All else here is of the one in use.
+    pub backup: Option<BackupStatus>,
     /// A bit for each channel that carries code now, the first channel lowest.
     pub code_channels: u64,
     /// Each channel's largest magnitude since the last status. Full scale is 1.
     pub peaks: [f32; METERED_CHANNELS],
     /// Reports lost so far to a full ring.
     pub dropped_reports: u64,
+}
+
+/// How the main source and its backup stand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BackupStatus {
+    /// Whether the time comes from the backup.
+    pub is_in_use: bool,
+    /// The main source.
+    pub main: State,
+    /// The backup.
+    pub backup: State,
+    /// How far the backup is ahead of the main source, while both are locked.
+    pub lead: Option<Position>,
+    /// Whether both are locked, and have been too far apart for a while to go over without a jump.
+    pub disagrees: bool,
 }
 
 /// What the [`Sender`](super::Sender) sends.
@@ -130,6 +170,17 @@ pub(super) struct Estimate {
     /// Where the incoming code and the jam are going.
     pub chased: Option<Trajectory>,
     pub jammed: Option<Trajectory>,
+    pub heard: Option<Heard>,
     /// The frame that the display holds once `chased` has ended.
     pub held: Option<Trajectory>,
+}
+
+/// What has been heard of the run that is being chased.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Heard {
+    /// A place in its first frame, and one in the last that the source is known to have reached.
+    pub began: Position,
+    pub last: Position,
+    /// Whether the source has since said something that does not fit.
+    pub is_doubted: bool,
 }

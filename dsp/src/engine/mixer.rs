@@ -78,10 +78,10 @@ impl Mixer {
     ) {
         let out = if settings.sends_ltc() { part(channels, settings.output, span) } else { &mut [] };
         let length = playhead.sounding(span.len());
-        if length > 0 && out.is_empty() {
+        if length > 0 && out.is_empty() && !playhead.is_repeating() {
             playhead.generator.skip(length as u32);
         } else if length > 0 {
-            playhead.generator.fill(&mut self.code[..length]);
+            playhead.fill(&mut self.code[..length]);
             out.iter_mut()
                 .zip(&self.code[..length])
                 .skip(playhead.hush)

@@ -21,8 +21,10 @@
 //! assert!(remote.reports().any(locked));
 //! ```
 
+mod art_net;
 mod assembly;
 mod chase_state;
+mod chaser;
 mod fifo;
 mod jam;
 mod listener;
@@ -37,19 +39,21 @@ mod sender;
 mod servo;
 mod settings;
 mod signaller;
+mod sources;
 mod span;
 mod tap;
 mod timebase;
+mod witness;
 
 pub use assembly::new;
 pub use jam::{JamStatus, Jammed};
 pub use listener::Listener;
-pub use message::{Command, InputStatus, METERED_CHANNELS, OutputStatus, Report};
+pub use message::{BackupStatus, Command, InputStatus, METERED_CHANNELS, OutputStatus, Report};
 pub use remote::Remote;
 pub use scope::Trace;
 pub use sender::Sender;
-pub use settings::{Layout, Mode, Settings, Source};
+pub use settings::{Backup, Layout, Mode, Settings, Source};
 pub use signaller::{Signal, Signaller};
-pub use span::{Motion, Span};
+pub use span::{Evidence, Motion, Span};
 pub use tap::{Tap, Tapped};
 pub use timebase::{Stumbles, Timing};

@@ -15,8 +15,12 @@ impl Remote {
     /// Returns `false` if a half that is not being run has no room for it. The other half still
     /// gets it.
     pub fn send(&mut self, command: Command) -> bool {
-        let for_listener = !matches!(command, Command::Start { .. } | Command::Follow { .. } | Command::Stop);
-        let for_sender = !matches!(command, Command::Jam | Command::Midi { .. });
+        let for_both = matches!(command, Command::Apply(_) | Command::Resume(_));
+        let is_input = matches!(
+            command,
+            Command::Jam | Command::Midi { .. } | Command::ArtNet { .. } | Command::UseBackup(_)
+        );
+        let (for_listener, for_sender) = (for_both || is_input, !is_input);
         (!for_listener || self.to_listener.push(command)) & (!for_sender || self.to_sender.push(command))
     }
 

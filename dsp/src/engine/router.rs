@@ -1,6 +1,6 @@
 //! Decides what each output carries besides code, and fades when that changes.
 
-use super::Settings;
+use super::{Backup, Settings};
 use crate::aes::Subframe;
 
 /// The most samples that are routed at a time.
@@ -47,7 +47,8 @@ impl Router {
                 (feed.is_some() || subframe.index() < subframes).then_some(feed)
             });
             let is_code = settings.sends_ltc() && output == settings.output;
-            let is_heard = |&input: &usize| input < inputs && !(settings.mute_code && code_in == Some(input));
+            let has_code = |input| code_in == Some(input) || settings.backup == Some(Backup::Channel(input));
+            let is_heard = |&input: &usize| input < inputs && !(settings.mute_code && has_code(input));
             *wanted = assigned.unwrap_or(Some(output)).filter(is_heard).filter(|_| passes && !is_code);
         }
     }

@@ -213,7 +213,8 @@ impl Sender {
 
     fn note_span(&mut self, samples: &Range<usize>) {
         let position = self.playhead.position();
-        let Playhead { ref generator, speed, motion, user_bits, ref mut located, .. } = self.playhead;
+        let played_from = self.playhead.located.take();
+        let Playhead { ref generator, speed, motion, user_bits, evidence, .. } = self.playhead;
         let span = Span {
             offset: samples.start,
             length: samples.len(),
@@ -223,7 +224,9 @@ impl Sender {
             rate: generator.rate(),
             user_bits,
             motion,
-            located: std::mem::take(located),
+            located: played_from.is_some(),
+            played_from: played_from.unwrap_or(position).wrapped(generator.rate()),
+            evidence,
         };
         self.spans.extend((self.spans.len() < BLOCK_CAPACITY).then_some(span));
         self.signaller.play(&span, |offset, signal| {
@@ -245,7 +248,7 @@ impl Sender {
         self.reports.push(Report::Output(OutputStatus {
             running,
             motion,
-            sending: running && is_audible && self.settings.sends_ltc(),
+            sending: (running || self.playhead.is_repeating()) && is_audible && self.settings.sends_ltc(),
             position: self.playhead.position().wrapped(rate),
             at,
             rate,

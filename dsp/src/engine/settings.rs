@@ -52,6 +52,20 @@ pub enum Source {
     Ltc,
     /// MIDI Time Code, given in [`Command::Midi`](super::Command::Midi).
     Mtc,
+    /// Art-Net time code, given in [`Command::ArtNet`](super::Command::ArtNet).
+    ArtNet,
+}
+
+/// What the engine goes over to when its [`Source`] fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backup {
+    /// LTC on this channel, from 0.
+    Channel(usize),
+    /// MIDI Time Code.
+    Mtc,
+    /// Art-Net time code.
+    ArtNet,
 }
 
 /// All that the user sets. Channels count from 0.
@@ -62,6 +76,8 @@ pub struct Settings {
     pub mode: Mode,
     /// What to listen to.
     pub source: Source,
+    /// What to go over to when that fails. One that is the source itself is none.
+    pub backup: Option<Backup>,
     /// How long the clock runs on when the code stops. [`Duration::MAX`] is for ever.
     pub freewheel: Duration,
     /// Whether LTC goes out, in the modes that make it. MIDI Time Code does not depend on this.
@@ -113,6 +129,22 @@ impl Settings {
         self.mode != Mode::Read && self.send_ltc
     }
 
+    /// The backup, unless it is the source itself.
+    pub(super) fn backup_in_force(&self) -> Option<Backup> {
+        self.backup.filter(|&backup| match (backup, self.source) {
+            (Backup::Channel(channel), Source::Ltc) => self.input != Some(channel),
+            (Backup::Mtc, Source::Mtc) | (Backup::ArtNet, Source::ArtNet) => false,
+            _ => true,
+        })
+    }
+
+    /// The frame that goes out while the incoming code stands on `label`.
+    #[doc(hidden)]
+    pub fn outgoing_frame(&self, label: Label, rate: Rate) -> (Label, Rate) {
+        let outgoing = self.outgoing(Trajectory::endless(0.0, standing_on(label, rate), 0.0, rate));
+        (outgoing.position.label(outgoing.rate), outgoing.rate)
+    }
+
     /// What goes out for code that follows `incoming`: with the offset, rate and user bits of this mode.
     pub(super) fn outgoing(&self, incoming: Trajectory) -> Trajectory {
         let (user_bits, flags) = if self.pass_user_bits {
@@ -121,11 +153,19 @@ impl Settings {
             (self.user_bits, self.flags)
         };
         let (position, rate) = match self.mode {
-            Mode::Read => (incoming.position, incoming.rate),
+            Mode::Read => {
+                let pairs = self.rate.filter(|rate| rate.carrier() == incoming.rate);
+                (incoming.position, pairs.unwrap_or(incoming.rate))
+            }
             _ => (incoming.position + self.offset, self.rate.unwrap_or(incoming.rate)),
         };
         Trajectory { position, rate, user_bits, flags, ..incoming }
     }
+}
+
+/// A quarter of the way into a frame, so that neither a rounded offset nor frame pairs change its label.
+pub(super) fn standing_on(label: Label, rate: Rate) -> Position {
+    label.position(rate) + Position(Position::ticks_per_frame(rate) / 4)
 }
 
 impl Default for Settings {
@@ -133,6 +173,7 @@ impl Default for Settings {
         Settings {
             mode: Mode::Read,
             source: Source::Ltc,
+            backup: None,
             freewheel: Clock::DEFAULT_FREEWHEEL,
             send_ltc: true,
             input: None,

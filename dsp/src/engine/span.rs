@@ -18,6 +18,21 @@ pub enum Motion {
     Freewheel,
 }
 
+/// What is known of the source that a time runs with. The time is always ahead of what has been read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// The source's own speed, without the steering that the span's has.
+    pub speed: f64,
+    /// Whether that is constant, as it is not in a scrub.
+    pub is_steady: bool,
+    /// A place in the last frame that the source is known to have reached.
+    pub heard: Position,
+    /// Whether the source has since said something that does not fit, as it does when it parks or jumps.
+    /// A dropout says nothing.
+    pub is_doubted: bool,
+}
+
 /// A stretch of a block in which the time that goes out has one speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -40,4 +55,9 @@ pub struct Span {
     pub motion: Motion,
     /// Whether the time has jumped to `position`, and not played to it.
     pub located: bool,
+    /// Where play began, if it has `located`: a little before `position` when a source has just been
+    /// locked to, or output was lost. Otherwise it is `position`.
+    pub played_from: Position,
+    /// What bears the time out, while it runs with a source. A generator or a jam needs nothing.
+    pub evidence: Option<Evidence>,
 }

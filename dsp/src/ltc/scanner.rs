@@ -17,6 +17,7 @@ pub struct Scanner {
     found: Vec<(u64, usize, Frame, bool)>,
     fixed: Option<usize>,
     chosen: Option<usize>,
+    aside: Option<usize>,
     passed_until: f64,
     patience: f64,
 }
@@ -34,6 +35,7 @@ impl Scanner {
             found: Vec::with_capacity((channels + 1) * FRAMES_PER_PIECE),
             fixed: None,
             chosen: None,
+            aside: None,
             passed_until: f64::MIN,
             patience: PATIENCE_SECONDS * f64::from(sample_rate),
         }
@@ -42,6 +44,12 @@ impl Scanner {
     /// Passes on only `channel`, or with `None` whichever carries code.
     pub fn select(&mut self, channel: Option<usize>) {
         self.fixed = channel;
+    }
+
+    /// Passes on every frame of `channel` as well, and never chooses it. That is for a backup.
+    pub(crate) fn set_aside(&mut self, channel: Option<usize>) {
+        self.aside = channel;
+        self.chosen.take_if(|chosen| Some(*chosen) == channel);
     }
 
     /// The channel being passed on, if one is selected or code has been found.
@@ -105,6 +113,10 @@ impl Scanner {
                 let (known_at, channel, frame, is_pooled) = self.found[index];
                 let takes = match &mut fallback {
                     Some(fallback) if is_pooled => fallback.takes_pooled(&frame),
+                    _ if self.aside == Some(channel) => {
+                        self.latest[channel] = Some(frame);
+                        true
+                    }
                     Some(fallback) => self.takes(channel, &frame) && fallback.takes_read(&frame, known_at),
                     None => self.takes(channel, &frame),
                 };

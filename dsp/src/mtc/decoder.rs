@@ -31,6 +31,8 @@ pub(crate) struct Decoder {
     in_row: usize,
     last_set: Option<(Label, Rate)>,
     is_settled: bool,
+    /// Whether the last message was a full frame.
+    is_told: bool,
 }
 
 impl Decoder {
@@ -45,6 +47,7 @@ impl Decoder {
             in_row: 0,
             last_set: None,
             is_settled: false,
+            is_told: false,
         }
     }
 
@@ -55,10 +58,16 @@ impl Decoder {
         self.sample_rate = f64::from(sample_rate.max(1));
     }
 
+    /// Whether the last message was other than the next piece of a sequence that counts.
+    pub fn is_doubted(&self) -> bool {
+        self.is_told || !self.is_settled
+    }
+
     /// Takes a message that arrived at `sample`.
     pub fn receive(&mut self, message: Message, sample: f64, mut on_news: impl FnMut(Received)) {
         let [status, data, .., hours, minutes, seconds, frames, _] = message.0;
-        if status != QUARTER_FRAME {
+        self.is_told = status != QUARTER_FRAME;
+        if self.is_told {
             let Some((label, rate)) = self.label([frames, seconds, minutes, hours]) else { return };
             // Some sources send full frames while they run. One that is in step is no locate.
             let is_running =
@@ -120,26 +129,40 @@ impl Decoder {
     }
 
     fn label(&self, [frames, seconds, minutes, hours]: [u8; 4]) -> Option<(Label, Rate)> {
-        let code = hours >> 5 & 3;
-        let hinted = self.hint.map(Rate::carrier).filter(|&hint| rate_code(hint) == code);
-        let rate = hinted.unwrap_or(RATES[usize::from(code)]);
+        let rate = named_rate(hours >> 5, self.hint);
         Some((Label::new(hours & 31, minutes & 63, seconds & 63, frames & 31, rate).ok()?, rate))
     }
 
-    /// MIDI has no level and no noise, so those are given values that raise no alarm.
     fn frame(&self, label: Label, rate: Rate, start: f64, end: f64) -> Frame {
-        Frame {
-            label,
-            word: Word::new(label, rate, UserBits::default(), Flags::default()),
-            start,
-            end,
-            direction: if self.way < 0 { Direction::Reverse } else { Direction::Forward },
-            rate,
-            rate_confirmed: true,
-            speed: if end > start { self.sample_rate / ((end - start) * rate.fps()) } else { 0.0 },
-            level_db: Generator::DEFAULT_LEVEL_DB,
-            snr_db: f32::INFINITY,
-            out_of_order: false,
-        }
+        message_frame(label, rate, self.way, [start, end], self.sample_rate)
+    }
+}
+
+/// The rate that the two bits of [`rate_code`] mean: that of `hint`, if they can.
+pub(crate) fn named_rate(code: u8, hint: Option<Rate>) -> Rate {
+    let hinted = hint.map(Rate::carrier).filter(|&hint| rate_code(hint) == code & 3);
+    hinted.unwrap_or(RATES[usize::from(code & 3)])
+}
+
+/// A frame that messages told of. They have no level and no noise, so those get values that raise no alarm.
+pub(crate) fn message_frame(
+    label: Label,
+    rate: Rate,
+    way: i64,
+    [start, end]: [f64; 2],
+    sample_rate: f64,
+) -> Frame {
+    Frame {
+        label,
+        word: Word::new(label, rate, UserBits::default(), Flags::default()),
+        start,
+        end,
+        direction: if way < 0 { Direction::Reverse } else { Direction::Forward },
+        rate,
+        rate_confirmed: true,
+        speed: if end > start { sample_rate / ((end - start) * rate.fps()) } else { 0.0 },
+        level_db: Generator::DEFAULT_LEVEL_DB,
+        snr_db: f32::INFINITY,
+        out_of_order: false,
     }
 }

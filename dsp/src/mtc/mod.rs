@@ -15,6 +15,6 @@
 mod decoder;
 mod message;
 
-pub(crate) use decoder::{Decoder, Received};
+pub(crate) use decoder::{Decoder, Received, message_frame, named_rate};
 pub(crate) use message::PIECES;
 pub use message::{Message, rate_code};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use biphase_dsp::aes::{Allocation, PairMode, Patch, Subframe};
 use biphase_dsp::chase::State;
-use biphase_dsp::engine::{self, Command, Layout, Mode, Report, Settings, Source, Timing};
+use biphase_dsp::engine::{self, Backup, Command, Layout, Mode, Report, Settings, Source, Timing};
 use biphase_dsp::ltc::{Generator, Pool, Reader, Rise, Scanner};
 use biphase_dsp::mtc::Message;
 use biphase_dsp::time::{Position, Rate};
@@ -122,7 +122,9 @@ fn generating_with_any_settings_neither_allocates_nor_panics() {
 fn any_settings(random: &mut Random) -> Settings {
     let mut settings = Settings::default();
     settings.mode = random.pick(&[Mode::Read, Mode::Generate, Mode::Regenerate, Mode::Jam]);
-    settings.source = random.pick(&[Source::Ltc, Source::Ltc, Source::Ltc, Source::Mtc]);
+    settings.source = random.pick(&[Source::Ltc, Source::Ltc, Source::Ltc, Source::Mtc, Source::ArtNet]);
+    let backups = [Backup::Channel(7), Backup::Channel(99), Backup::Mtc, Backup::ArtNet];
+    settings.backup = backups.get(random.bits() as usize % 8).copied();
     (settings.input, settings.output) = (random.pick(&[None, Some(7), Some(99)]), random.pick(&[0, 7, 99]));
     (settings.input_1a, settings.output_1a) = (random.pick(&[0, 2, 99]), random.pick(&[0, 2, 99]));
     (settings.pass_programme, settings.mute_code) =
@@ -152,10 +154,24 @@ fn the_whole_engine_neither_allocates_nor_panics() {
         let work = || {
             for (index, code) in (0..).zip(audio.chunks_exact(480)) {
                 let at = Duration::from_millis(10 * index + 70 * (index / 200));
+                let far = Position::from_seconds(random.pick(&[-1e30, -0.3, 5.0, 1e30]));
                 let command = match random.bits() % 100 {
                     0..3 => Some(Command::Apply(any_settings(random))),
                     3 => Some(Command::Start { position: Position::ZERO, at: None }),
                     4 => Some(random.pick(&[Command::Stop, Command::Jam])),
+                    5 => Some(Command::Pause {
+                        position: random.pick(&[None, Some(far)]),
+                        repeats: index % 2 == 0,
+                    }),
+                    6 => Some(random.pick(&[
+                        Command::Continue,
+                        Command::Jog(far),
+                        Command::UseBackup(index % 2 == 0),
+                    ])),
+                    _ if index % 4 == 0 => {
+                        let label = Position::from_frames(index as i64 / 4, Rate::Fps25).label(Rate::Fps25);
+                        Some(Command::ArtNet { label, rate: Rate::Fps25, at })
+                    }
                     _ => Message::parse(&[0xF1, (index as u8 % 8) << 4])
                         .map(|message| Command::Midi { message, at }),
                 };
