@@ -1,7 +1,7 @@
 //! Channels as people name them: by number, or as AES/EBU subframes.
 
 use biphase_dsp::aes::{ChannelStatus, Crc, Subframe};
-use biphase_dsp::engine::{METERED_CHANNELS, Mode, Settings};
+use biphase_dsp::engine::{METERED_CHANNELS, Mode, Settings, Source};
 use jiff::SignedDuration;
 use jiff::civil::Time;
 
@@ -82,9 +82,15 @@ pub fn check_channels(setup: &Setup, inputs: Option<usize>, outputs: Option<usiz
     let programme =
         settings.patch.iter().flat_map(|patch| patch.programme()).filter(|channel| channel.name.is_some());
     if let Some(count) = inputs {
-        let read = settings.input.filter(|_| setup.mtc_in.is_none() && settings.mode != Mode::Generate);
+        let read = [settings.input.filter(|_| setup.source() == Source::Ltc), setup.backup_channel()];
+        let read = read.map(|channel| channel.filter(|_| setup.follows_ltc()));
+        if let [Some(main), Some(backup)] = read
+            && main == backup
+        {
+            return Err(format!("channel {} cannot be its own backup; choose another", input.long(main)));
+        }
         let sources = programme.clone().map(|channel| input.channel(channel.source));
-        read.into_iter().chain(sources).try_for_each(|channel| input.check(channel, count))?;
+        read.into_iter().flatten().chain(sources).try_for_each(|channel| input.check(channel, count))?;
     }
     if let Some(count) = outputs {
         let sent = settings.sends_ltc().then_some(settings.output);

@@ -5,15 +5,17 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use biphase_dsp::engine::{Layout, Listener, Sender, Settings};
+use biphase_dsp::engine::{self, Layout, Listener, Sender, Settings};
+use biphase_dsp::time::{Label, Rate};
 use crossbeam_channel::{Receiver, select};
 
+use crate::listeners::{self, Served};
 use crate::outputs::{Event, Outputs};
 use crate::state::CoreState;
 use crate::subscribers::Subscribers;
 use crate::{
-    AudioStatus, Command, Face, FaultSource, MarkKeeper, RecordStatus, Setup, SpanFeed, Status, SteadyClock,
-    Subscription,
+    AudioStatus, Command, Face, FaultSource, Listening, MarkKeeper, RecordStatus, Setup, SpanFeed, Status,
+    SteadyClock, Subscription,
 };
 
 /// A quarter of the shortest frame, so that the display misses none.
@@ -28,15 +30,16 @@ pub struct Control(Arc<Owner>);
 
 struct Owner {
     core: Arc<Core>,
-    clock: SteadyClock,
     /// Wakes the worker, and ends it when it is dropped.
     nudge: Option<crossbeam_channel::Sender<()>>,
-    worker: Option<JoinHandle<()>>,
+    /// The worker, and the thread that opens the listeners.
+    threads: Vec<JoinHandle<()>>,
 }
 
 struct Core {
     state: Mutex<CoreState>,
     subscribers: Subscribers,
+    clock: SteadyClock,
 }
 
 impl Core {
@@ -65,17 +68,51 @@ impl Core {
     }
 }
 
+impl Served for Core {
+    fn status(&self) -> Status {
+        self.state().status.clone()
+    }
+
+    fn send(&self, command: Command) {
+        self.state().obey(command);
+        self.subscribers.wake();
+    }
+
+    fn take_art_net(&self, label: Label, rate: Rate) {
+        // Before the lock, which may be waited for.
+        let at = self.clock.now();
+        self.change(|state| state.tell_engine(engine::Command::ArtNet { label, rate, at }));
+    }
+
+    fn log(&self, kind: &'static str, text: String) {
+        self.state().log_now(kind, text);
+        self.subscribers.wake();
+    }
+
+    fn report(&self, listening: Listening, fault: Option<String>) {
+        self.change(|state| {
+            let has_changed = *state.status.listening != listening;
+            state.status.listening = Arc::new(listening);
+            state.set_fault(FaultSource::Listeners, fault) || has_changed
+        });
+    }
+}
+
 impl Control {
     /// A core that is standing by. It opens no output until it has been told that the audio is live.
     pub fn new(face: Face, setup: Setup) -> Control {
         let (clock, (nudge, nudged)) = (SteadyClock::default(), crossbeam_channel::bounded(1));
         crate::midi::prepare();
         let (outputs, events) = Outputs::start(clock.clone());
-        let state = Mutex::new(CoreState::new(face, setup, clock.clone(), outputs));
-        let core = Arc::new(Core { state, subscribers: Subscribers::default() });
-        let worked = core.clone();
-        let worker = std::thread::spawn(move || worked.work(&nudged, &events));
-        Control(Arc::new(Owner { core, clock, nudge: Some(nudge), worker: Some(worker) }))
+        let (link, listeners) = listeners::new();
+        let state = Mutex::new(CoreState::new(face, setup, clock.clone(), outputs, link));
+        let core = Arc::new(Core { state, subscribers: Subscribers::default(), clock });
+        let (worked, served) = (core.clone(), core.clone());
+        let threads = vec![
+            std::thread::spawn(move || worked.work(&nudged, &events)),
+            std::thread::spawn(move || listeners.run(served)),
+        ];
+        Control(Arc::new(Owner { core, nudge: Some(nudge), threads }))
     }
 
     /// Carries out `command`. The next status shows it.
@@ -113,7 +150,7 @@ impl Control {
 
     /// The clock that streams must give their times on.
     pub fn clock(&self) -> &SteadyClock {
-        &self.0.clock
+        &self.0.core.clock
     }
 
     /// Builds the app's engine in place of the last one, and returns what the audio threads run.
@@ -175,10 +212,12 @@ impl Control {
         self.change(|state| state.log_now(kind, text));
     }
 
-    /// Waits for the MIDI ports and the destinations to be opened, and says why one could not be.
+    /// Waits for the MIDI ports, the destinations and the listeners to be opened, and says why one could not be.
     pub fn check_outputs(&self) -> Result<(), String> {
-        let answer = self.0.core.state().outputs.ask_for_fault();
-        answer.recv().ok().flatten().map_or(Ok(()), Err)
+        let state = self.0.core.state();
+        let answers = [state.outputs.ask_for_fault(), state.listeners.ask_for_fault()];
+        drop(state);
+        answers.iter().try_for_each(|answer| answer.recv().ok().flatten().map_or(Ok(()), Err))
     }
 
     /// Takes up the marks in `path`, and keeps every change there. What goes wrong is a fault in the status.
@@ -207,7 +246,8 @@ impl Drop for Owner {
     /// Waits for the threads, because a host may unload the plugin's code straight afterwards.
     fn drop(&mut self) {
         self.nudge = None;
-        let _ = self.worker.take().map(JoinHandle::join);
+        self.core.state().listeners.quit();
+        self.threads.drain(..).for_each(|thread| _ = thread.join());
         // Its thread may want the lock for a last fault.
         let keeper = self.core.state().keeper.take();
         drop(keeper);

@@ -11,6 +11,7 @@ mod command;
 mod fine_timer;
 mod handle;
 mod hosted;
+mod listeners;
 mod log;
 mod log_file;
 mod marks;
@@ -20,9 +21,11 @@ pub mod outputs;
 mod remote;
 mod sending;
 pub mod settings;
+pub mod show;
 mod state;
 mod status;
 mod subscribers;
+mod text;
 mod time_of_day;
 pub mod typed;
 
@@ -40,8 +43,8 @@ pub use outputs::SpanFeed;
 pub use sending::{Face, Permit};
 pub use settings::{Setup, TimeFormat, Tracks};
 pub use status::{
-    AudioStatus, Caution, DeviceStatus, EngineStatus, FaultSource, JamView, RecordStatus, State, Status,
-    Traces, View, rate_name, user_text,
+    AudioStatus, BackupView, Caution, DeviceStatus, EngineStatus, FaultSource, JamView, Listening, NextCue,
+    RecordStatus, State, Status, Traces, View, clock_text, rate_name, user_text,
 };
 pub use subscribers::Subscription;
 pub use time_of_day::{time_of_day, today};

@@ -6,7 +6,7 @@ pub(crate) struct EngineLink {
     pub remote: Remote,
     /// What the engine is known to have been given.
     settings: Option<Settings>,
-    transport: Command,
+    transport: (Command, u64),
     owes_jam: bool,
     is_refusing: bool,
 }
@@ -16,7 +16,7 @@ impl EngineLink {
         EngineLink {
             remote,
             settings: Some(settings),
-            transport: Command::Stop,
+            transport: (Command::Stop, 0),
             owes_jam: false,
             is_refusing: false,
         }
@@ -29,14 +29,14 @@ impl EngineLink {
     /// Sends what has changed. What is refused is sent again at the next call, so a Stop is never lost.
     ///
     /// Returns whether the engine has just begun to refuse.
-    pub fn keep(&mut self, wanted: Option<(Settings, Command)>) -> bool {
+    pub fn keep(&mut self, wanted: Option<(Settings, (Command, u64))>) -> bool {
         let mut is_taken = true;
         if let Some((settings, transport)) = wanted {
             if self.settings != Some(settings) {
                 // One half may have taken it, so after a refusal neither is known.
                 self.settings = self.remote.send(Command::Apply(settings)).then_some(settings);
             }
-            if self.transport != transport && self.remote.send(transport) {
+            if self.transport != transport && self.remote.send(transport.0) {
                 self.transport = transport;
             }
             is_taken = self.settings.is_some() && self.transport == transport;

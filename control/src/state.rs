@@ -1,15 +1,18 @@
 //! All that changes, behind the handle's one lock. Nothing here waits for a device, a file or a port.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use biphase_dsp::engine::{self, Layout, Listener, Mode, Report, Sender};
-use biphase_dsp::time::Label;
+use biphase_dsp::time::{Label, Position, Rate};
 use jiff::Zoned;
 
+use crate::listeners::{Addresses, ListenerLink};
 use crate::outputs::{Event, Outputs, Wanted};
 use crate::remote::EngineLink;
 use crate::sending::SendMachine;
+use crate::show::{Carrier, Cue, CuePlan};
 use crate::status::Tracker;
 use crate::{
     AudioStatus, Command, Face, FaultSource, LogLine, MarkKeeper, Setup, SpanFeed, Status, SteadyClock,
@@ -27,6 +30,9 @@ pub(crate) struct CoreState {
     engine: Option<EngineLink>,
     tracker: Tracker,
     pub outputs: Outputs,
+    pub listeners: ListenerLink,
+    /// Whether the scheduler was last told that an audio host's MIDI port fires cues too.
+    is_beside_host: bool,
     pub keeper: Option<MarkKeeper>,
     looked_at: Duration,
     /// Dropped reports that are in the log, and when the next may be.
@@ -34,12 +40,29 @@ pub(crate) struct CoreState {
 }
 
 impl CoreState {
-    pub fn new(face: Face, setup: Setup, clock: SteadyClock, outputs: Outputs) -> CoreState {
+    pub fn new(
+        face: Face,
+        setup: Setup,
+        clock: SteadyClock,
+        outputs: Outputs,
+        listeners: ListenerLink,
+    ) -> CoreState {
         let (machine, looked_at) = (SendMachine::new(face, &setup), clock.now());
         let status = Status { face, setup: Arc::new(setup), ..Status::default() };
-        let (engine, tracker, keeper, drops_logged) = Default::default();
-        let mut state =
-            CoreState { status, clock, machine, engine, tracker, outputs, keeper, looked_at, drops_logged };
+        let (engine, tracker, is_beside_host, keeper, drops_logged) = Default::default();
+        let mut state = CoreState {
+            status,
+            clock,
+            machine,
+            engine,
+            tracker,
+            outputs,
+            listeners,
+            is_beside_host,
+            keeper,
+            looked_at,
+            drops_logged,
+        };
         state.settle();
         state
     }
@@ -56,10 +79,22 @@ impl CoreState {
                 setup.engine.free_run ^= both[0].engine.free_run != both[1].engine.free_run;
             }),
             Command::Record(armed) => self.change_setup(|setup| setup.record.armed = armed),
+            Command::Arm(armed) => self.change_setup(|setup| setup.show.armed = armed),
             Command::Start => {
+                self.status.is_at_preset = false;
                 self.machine.start(&self.status.setup, self.status.rate_to_send(), self.clock.now())
             }
             Command::Stop => self.machine.stop(),
+            Command::Pause => self.machine.pause(),
+            Command::Locate(label) => self.locate(label),
+            Command::Song(index) => {
+                if let Some(start) = self.status.setup.show.songs.get(index).map(|song| song.start) {
+                    self.status.chosen_song = Some(index);
+                    self.locate(start);
+                }
+            }
+            Command::Jog(frames) => self.jog(frames),
+            Command::UseBackup(backup) => _ = self.tell_engine(engine::Command::UseBackup(backup)),
             Command::Jam => {
                 self.engine.iter_mut().for_each(EngineLink::jam_again);
                 self.status.is_jam_in_doubt = false;
@@ -76,11 +111,43 @@ impl CoreState {
         self.settle();
     }
 
+    fn locate(&mut self, label: Label) {
+        if self.status.has_transport() {
+            self.machine.locate(label);
+            self.status.is_at_preset = !self.status.permit.is_started;
+            self.change_setup(|setup| {
+                (setup.engine.start, setup.from_time_of_day) = (label.nearest(Rate::Fps60), false)
+            });
+        }
+    }
+
+    fn jog(&mut self, frames: i64) {
+        let (view, rate) = (self.status.view(), self.status.rate_to_send());
+        if !self.status.permit.is_started {
+            view.label.into_iter().for_each(|label| self.locate(label.wrapping_add(frames, rate)));
+        } else if self.status.has_transport() {
+            self.machine.note_jog();
+            self.keep_engine();
+            self.tell_engine(engine::Command::Jog(Position::from_frames(
+                frames % rate.frames_per_day(),
+                rate,
+            )));
+        }
+    }
+
+    /// Sends a command that is not sent again. Returns whether it was refused, which changes the status.
+    pub fn tell_engine(&mut self, command: engine::Command) -> bool {
+        let is_refused = self.engine.iter_mut().any(|engine| !engine.remote.send(command));
+        self.status.refused += u64::from(is_refused);
+        is_refused
+    }
+
     pub fn change_setup(&mut self, change: impl FnOnce(&mut Setup)) {
         let (old, mut new) = (&*self.status.setup, Setup::clone(&self.status.setup));
         change(&mut new);
         self.machine.change(old, &mut new);
         self.status.is_jam_in_doubt &= new.engine.mode == Mode::Jam;
+        let arming = (old.show.armed != new.show.armed).then_some(new.show.armed);
         if old.demo != new.demo {
             // No time that began in the demo may go on as if it were real.
             self.detach();
@@ -88,6 +155,9 @@ impl CoreState {
         }
         self.status.setup = Arc::new(new);
         self.settle();
+        if let Some(armed) = arming {
+            self.log_now("arm", format!("the cues are {}", if armed { "armed" } else { "disarmed" }));
+        }
     }
 
     pub fn set_audio(&mut self, audio: AudioStatus) {
@@ -107,15 +177,42 @@ impl CoreState {
                 setup.destinations.iter().filter(|to| !(to.protocol.is_midi && host_sends_midi)).cloned(),
             );
         }
+        self.listeners.want(Addresses::of(setup, self.status.permit));
+        self.plan_cues();
         self.outputs.want(wanted);
         self.keep_engine();
+    }
+
+    fn plan_cues(&mut self) {
+        let Status { setup, audio, permit, cue_plan: old, .. } = &self.status;
+        let (show, carriers) = (&setup.show, setup.destinations.iter().map(|to| to.protocol));
+        let has_midi_port = carriers.clone().any(|protocol| protocol.cues == Carrier::Midi);
+        let is_beside_host =
+            audio.carries_midi[1] && show.cues.sends_midi() && carriers.clone().any(|it| it.is_midi);
+        let new = CuePlan {
+            cues: show.cues.clone(),
+            sends_last: show.sends_last,
+            waits: show.waits,
+            has_midi_port,
+            armed: old.armed.clone(),
+        };
+        new.armed.store(permit.cues, Ordering::Relaxed);
+        let options = |plan: &CuePlan| [plan.sends_last, plan.waits, plan.has_midi_port];
+        if !Arc::ptr_eq(&old.cues, &new.cues)
+            || options(old) != options(&new)
+            || self.is_beside_host != is_beside_host
+        {
+            (self.status.cue_plan, self.is_beside_host) = (Arc::new(new), is_beside_host);
+            self.outputs.plan(self.status.cue_plan.clone(), is_beside_host);
+        }
     }
 
     fn keep_engine(&mut self) {
         // A plugin's audio thread takes its settings from the host, which a bounce would outrun.
         let is_app = self.status.face == Face::App;
-        let wanted =
-            is_app.then(|| (self.machine.engine_settings(&self.status.setup), self.machine.transport()));
+        let wanted = is_app.then(|| {
+            (self.machine.engine_settings(&self.status.setup), self.machine.transport(&self.status.setup))
+        });
         if self.engine.as_mut().is_some_and(|engine| engine.keep(wanted)) {
             self.status.refused += 1;
             self.log_now("refused", "a command is waiting, because the audio is not running".to_owned());
@@ -151,15 +248,27 @@ impl CoreState {
                 return self.set_fault(FaultSource::Outputs, fault);
             }
             Event::MidiPorts(ports) => self.status.system_midi_ports = Arc::new(ports),
-            Event::Midi(message, at) => {
-                let mut engine = self.engine.iter_mut();
-                let is_refused =
-                    engine.any(|engine| !engine.remote.send(engine::Command::Midi { message, at }));
-                self.status.refused += u64::from(is_refused);
-                return is_refused;
+            Event::Midi(message, at) => return self.tell_engine(engine::Command::Midi { message, at }),
+            Event::Cue(due, was_sent) => {
+                self.log_cue(due.cue(), due.late, was_sent, self.clock.now().saturating_sub(due.at));
             }
         }
         true
+    }
+
+    /// `late` is as in a [`Firing`](crate::show::Firing).
+    fn log_cue(&mut self, cue: &Cue, late: Option<f64>, was_sent: bool, age: Duration) {
+        let actions = cue.actions.iter().map(|action| action.text()).filter(|text| *text != cue.title());
+        let texts: Vec<_> =
+            std::iter::once(cue.title()).chain(actions).filter(|text| !text.is_empty()).collect();
+        let (kind, note) = match late.map(|seconds| (seconds * 1e3).round()) {
+            _ if !was_sent => ("cue-missed", " (not sent: the computer fell too far behind)".to_owned()),
+            None => ("cue", " (the last cue before a locate)".to_owned()),
+            Some(0.0) => ("cue", String::new()),
+            Some(milliseconds) => ("cue", format!(" ({milliseconds} ms late)")),
+        };
+        self.status.cues_fired += u64::from(was_sent);
+        self.log(kind, texts.join("; ") + &note, Some(cue.label), age);
     }
 
     /// Returns whether that is a change.
@@ -205,7 +314,10 @@ impl CoreState {
             );
             self.drops_logged = (engine.dropped, now + DROP_LOG_INTERVAL);
         }
-        std::mem::replace(&mut self.status.engine, engine) != engine || self.status.log.total() != logged
+        let old = std::mem::replace(&mut self.status.engine, engine);
+        self.status.backup_news(&old).into_iter().for_each(|text| self.log_now("backup", text));
+        self.outputs.brief(self.status.briefing());
+        old != engine || self.status.log.total() != logged
     }
 
     /// Logs what has just happened, at the time code now showing.

@@ -30,6 +30,7 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("aes-first", &["3"]),
     ("aes-first-out", &["5"]),
     ("channel", &["2B"]),
+    ("backup-channel", &["3A"]),
     ("out-channel", &["right"]),
     ("rate", &["29.97 DF"]),
     ("start", &["1:02:03:04"]),
@@ -42,8 +43,24 @@ const SAMPLES: &[(&str, &[&str])] = &[
     ("offset", &["-1.5s"]),
     ("trim", &["-2.25ms"]),
     ("mtc-out", &["virtual", "MOTU, port @ 2@-40ms", "virtual@+1h"]),
+    ("midi-out", &["Desk", "virtual"]),
     ("art-net", &["127.0.0.1", "127.0.0.2:7000@+2s"]),
+    ("osc-out", &["53000", "[::1]:9000"]),
     ("mtc-in", &["IAC"]),
+    ("art-net-in", &["127.0.0.1:0"]),
+    ("backup", &["MTC"]),
+    ("song", &["2:00:00:00,\"Hello, Süd\",3:20.5,-2s", "1:00:00:00,'=1"]),
+    ("set-list", &["tests/fixtures/songs-1.csv"]),
+    ("hold-frame", &["true"]),
+    ("cue", &["1:00:00;02,Go,/go 1 \"two words\",note 60,go 1.5"]),
+    ("cues", &["tests/fixtures/cues-1.csv"]),
+    ("arm", &["true"]),
+    ("last-cue", &["true"]),
+    ("cues-wait", &["true"]),
+    ("osc-rate", &["frame"]),
+    ("osc-in", &["0"]),
+    ("osc-allow", &["127.0.0.1", "127.0.1.0/24, ::1"]),
+    ("web", &["localhost:0"]),
     ("aes", &["mono,stereo"]),
     ("status", &["2:AES0=0x85 AES1=0x0c"]),
     ("allocation", &["stereo-sap"]),
@@ -177,6 +194,9 @@ fn every_flag_changes_something_survives_a_save_and_is_carried_by_an_edit() {
         let (setup, _) = with_flags(&[*sample]).unwrap();
         assert_ne!(setup, Setup::default(), "{sample:?}");
         assert_eq!(Setup::parse(&setup.to_text()).unwrap(), setup, "{sample:?}");
+
+        let is_saved = setup.to_project_text() != Setup::default().to_project_text();
+        assert_eq!(Setup::default().differs_in_project(&setup), is_saved, "{sample:?}");
 
         let control = Control::new(Face::App, Setup::default());
         control.send(Command::edit(&Setup::default(), |edited| edited.clone_from(&setup)));

@@ -80,7 +80,7 @@ impl NiceEguiApp for PanelEditor {
         for command in self.panel.show(ui, &self.control.status()) {
             self.is_untold |= matches!(command, Command::Marks(_));
             if let Command::Edit(both) = &command {
-                self.is_untold |= both[0].to_project_text() != both[1].to_project_text();
+                self.is_untold |= both[0].differs_in_project(&both[1]);
                 edited = both[1].engine;
             }
             self.control.send(command);

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use biphase_control::Control;
 use biphase_control::typed::{self, LEVELS_DB, MAX_TRIM_MS};
-use biphase_dsp::engine::Settings;
+use biphase_dsp::engine::{Backup, Settings};
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
@@ -74,6 +74,9 @@ pub struct BiphaseParams {
     trim_ms: FloatParam,
     #[nested]
     patch: PatchParams,
+    /// From 1, with 0 for none. It is last, since some hosts know a parameter by its place.
+    #[id = "backup_channel"]
+    backup: IntParam,
 }
 
 impl BiphaseParams {
@@ -93,7 +96,13 @@ impl BiphaseParams {
         let offsets = IntRange::Linear { min: -MAX_OFFSET_SECONDS, max: MAX_OFFSET_SECONDS };
         let (input, input_1a) = channel("Input Channel", 0);
         let (output, output_1a) = channel("Output Channel", 1);
+        let backup = whole("Backup Channel", 0, MAX_CHANNEL)
+            .with_value_to_string(Arc::new(|n| if n == 0 { "Off".to_owned() } else { n.to_string() }))
+            .with_string_to_value(Arc::new(|text| {
+                text.trim().eq_ignore_ascii_case("off").then_some(0).or(text.trim().parse().ok())
+            }));
         BiphaseParams {
+            backup,
             marks: SavedMarks(control.clone()),
             setup: SavedSetup(control),
             state_version: STATE_VERSION.into(),
@@ -128,6 +137,7 @@ impl BiphaseParams {
         settings.mode = self.mode.value().setting();
         settings.rate = self.rate.value().setting();
         settings.input = (within_range(&self.input) as usize).checked_sub(1);
+        settings.backup = (within_range(&self.backup) as usize).checked_sub(1).map(Backup::Channel);
         settings.output = within_range(&self.output) as usize - 1;
         let [hours, minutes, seconds, frames] = self.start().map(|field| within_range(field) as u8);
         // Every label exists at 60. The engine takes the nearest at the rate that it sends.
@@ -158,6 +168,9 @@ impl BiphaseParams {
         change(host, &self.rate, both.map(|s| RateChoice::of(s.rate)));
         change(host, &self.input, both.map(|s| Some(s.input.map_or(0, |channel| channel as i32 + 1))));
         change(host, &self.output, both.map(|s| Some(s.output as i32 + 1)));
+        let backup =
+            |backup| if let Some(Backup::Channel(channel)) = backup { channel as i32 + 1 } else { 0 };
+        change(host, &self.backup, both.map(|s| Some(backup(s.backup))));
         let fields = [Label::hours, Label::minutes, Label::seconds, Label::frames];
         for (param, field) in self.start().into_iter().zip(fields) {
             change(host, param, both.map(|s| Some(field(s.start).into())));

@@ -31,7 +31,7 @@ impl PersistentField<'_, String> for SavedSetup {
         let usual = Setup { engine: old.engine, ..Setup::default() };
         let mut new = usual.clone();
         if let Err(error) = new.read_project_text(&text) {
-            self.0.log("settings", format!("the project's destinations were not loaded: {error}"));
+            self.0.log("settings", format!("the project's destinations and cues were not loaded: {error}"));
             new = usual;
         }
         self.0.send(Command::edit(&old, |setup| *setup = new));

@@ -72,6 +72,9 @@ fn names_nothing(setup: &Setup) -> bool {
     let audio = &setup.audio;
     [&audio.host, &audio.input, &audio.output].iter().all(|name| name.is_none())
         && setup.mtc_in.is_none()
+        && setup.art_net_in.is_none()
+        // A show that needs no audio must not become the demo for want of it.
+        && (setup.engine.send_ltc || setup.engine.mode != Mode::Generate)
         && setup.destinations.is_empty()
 }
 

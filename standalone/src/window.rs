@@ -154,6 +154,7 @@ fn at_stake(status: &Status) -> Option<&'static str> {
     match (status.recorder.armed, status.is_sending() || status.is_sending_to_destinations()) {
         (true, _) => Some("Biphase is recording."),
         (false, true) if !status.setup.demo => Some("Biphase is sending time code."),
+        _ if status.permit.cues && !status.setup.show.cues.is_empty() => Some("Biphase has cues armed."),
         _ => None,
     }
 }

@@ -13,6 +13,11 @@ use tempfile::TempDir;
 const USUAL: [u32; 2] = [920, 580];
 const SMALLEST: [u32; 2] = [360, 140];
 
+const SHOW: &str = concat!(
+    "--osc-out 53000 --osc-in 0 --web 0 --midi-out ",
+    "--cues control/tests/fixtures/cues-1.csv --set-list control/tests/fixtures/songs-1.csv"
+);
+
 type Scene = fn(&Studio, &Window);
 
 struct Studio {
@@ -25,7 +30,7 @@ fn main() {
     let folder = PathBuf::from(std::env::args_os().nth(1).expect("give a folder for the pictures"));
     std::fs::create_dir_all(&folder).unwrap();
     let studio = Studio { desktop: Desktop::start(), jack: Jack::start(), folder };
-    let scenes: [(&str, &str, Scene); 7] = [
+    let scenes: [(&str, &str, Scene); 9] = [
         ("locking", "--host jack", locking),
         ("read", "--host jack", read),
         ("generate", "--host jack --mode generate --rate 25 --start 10:00:00:00", generate),
@@ -37,6 +42,12 @@ fn main() {
             "aes",
             "--host jack --mode regenerate --aes stereo,stereo,stereo,mono --allocation stereo --out-channel 4B",
             aes,
+        ),
+        ("show", &format!("--host jack --backup-channel 2 {SHOW}"), show),
+        (
+            "set-list",
+            &format!("--host jack --mode generate --start 01:00:00:00 --hold-frame {SHOW}"),
+            set_list,
         ),
         ("demo", "--demo", |studio, window| studio.every_size(window, "demo")),
     ];
@@ -99,6 +110,30 @@ fn generate(studio: &Studio, window: &Window) {
     studio.capture(window, "closing");
     window.press("Escape ctrl+Return");
     studio.every_size(window, "stopped");
+}
+
+fn show(studio: &Studio, window: &Window) {
+    let backup = code("01:01:40:00", 120.0);
+    let mut main = backup.clone();
+    main[18 * SAMPLE_RATE as usize..].fill(0.0);
+    let _player = studio.jack.play_channels(&[main, backup]);
+    pause(2.0);
+    studio.every_size(window, "cues");
+    window.press("8");
+    window.click(108, 316);
+    studio.capture(window, "show");
+    window.click(190, 316);
+    studio.capture(window, "connections");
+    window.press("1");
+    pause(12.0);
+    studio.capture(window, "backup");
+}
+
+fn set_list(studio: &Studio, window: &Window) {
+    window.press("8 ctrl+p");
+    studio.capture(window, "set-list");
+    window.resize([840, 580]);
+    studio.capture(window, "set-list-narrow");
 }
 
 fn after_code(studio: &Studio, window: &Window, name: &str) {

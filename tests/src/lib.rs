@@ -6,6 +6,7 @@ pub mod desktop;
 pub mod imports;
 pub mod libltc;
 pub mod node;
+pub mod osc;
 pub mod pipewire;
 pub mod programs;
 pub mod servers;

@@ -1,9 +1,10 @@
 //! What the panel remembers between frames.
 
 use biphase_control::Marks;
+use biphase_control::settings::ShowSetup;
 use biphase_dsp::time::Label;
 
-use crate::page::Page;
+use crate::page::{Page, ShowPart};
 use crate::typed::Fields;
 
 #[derive(Clone, Copy)]
@@ -30,6 +31,14 @@ pub(crate) struct Memory {
     pub export_folder: Option<std::path::PathBuf>,
     /// The marks as they were before the last removal, and how many were left by it.
     pub undo: Option<(Marks, usize)>,
+    pub show_part: ShowPart,
+    /// The lists as they were before the last removal or load, and as that left them.
+    pub show_undo: Option<[ShowSetup; 2]>,
+    /// A row of the open list to bring into view, and the next cue when that last was.
+    pub reveal: Option<usize>,
+    pub followed_cue: Option<usize>,
+    /// Which of the web page's addresses the QR code has.
+    pub web_address: usize,
     pub labels_from: Option<Label>,
     /// The pair that pasted channel status is for, and what the last paste said.
     pub status_pair: usize,

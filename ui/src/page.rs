@@ -9,13 +9,31 @@ pub(crate) enum Page {
     Marks,
     Record,
     Log,
+    Show,
+}
+
+/// The parts of the Show page, of which one is open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum ShowPart {
+    #[default]
+    Songs,
+    Cues,
+    Connections,
 }
 
 impl Page {
-    pub const ALL: [Page; 7] =
-        [Page::Input, Page::Output, Page::Aes, Page::Signal, Page::Marks, Page::Record, Page::Log];
+    pub const ALL: [Page; 8] = [
+        Page::Input,
+        Page::Output,
+        Page::Aes,
+        Page::Signal,
+        Page::Marks,
+        Page::Record,
+        Page::Log,
+        Page::Show,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["Input", "Output", "AES", "Signal", "Marks", "Record", "Log"][self as usize]
+        ["Input", "Output", "AES", "Signal", "Marks", "Record", "Log", "Show"][self as usize]
     }
 }

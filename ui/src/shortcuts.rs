@@ -9,7 +9,8 @@ use crate::pass::PanelPass;
 /// The letters that the panel answers to on their own, for a plugin to claim from its host.
 pub const PLAIN_KEYS: [&str; 3] = ["m", "f", "t"];
 
-const PAGE_KEYS: [Key; 7] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7];
+const PAGE_KEYS: [Key; 8] =
+    [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8];
 
 impl PanelPass<'_> {
     pub fn shortcuts(&mut self, context: &Context) {
@@ -58,6 +59,9 @@ impl PanelPass<'_> {
         if pressed(Key::Enter, command) {
             context.memory_mut(|memory| memory.stop_text_input());
             self.memory.is_start_due = true;
+        }
+        if pressed(Key::P, command) {
+            self.pause_or_resume();
         }
         if pressed(Key::R, command) {
             self.record_or_stop();

@@ -111,6 +111,13 @@ impl PanelPass<'_> {
         }
     }
 
+    pub fn pause_or_resume(&mut self) {
+        let permit = self.status.permit;
+        if self.status.has_transport() && permit.is_started {
+            self.commands.push(if permit.is_paused { Command::Start } else { Command::Pause });
+        }
+    }
+
     pub fn record_or_stop(&mut self) {
         if self.is_app() && !self.is_demo() {
             self.commands.push(Command::Record(!self.setup.record.armed));

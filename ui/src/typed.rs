@@ -43,7 +43,8 @@ impl Fields {
         self.field(ui, name, width, ["", hint], parse)
     }
 
-    fn field<T>(
+    /// The same for one that shows `current`, and a `hint` while that is empty.
+    pub fn field<T>(
         &mut self,
         ui: &mut Ui,
         name: &str,

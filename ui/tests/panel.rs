@@ -446,3 +446,70 @@ fn the_mark_key_and_the_keys_of_the_pages_never_move() {
     press(&mut harness, Modifiers::NONE, Key::Num5);
     harness.get_by_label_contains("Press M");
 }
+
+#[test]
+fn a_set_list_is_typed_reordered_and_played() {
+    let mut harness = open(app());
+    for label in ["Generate", "Show", "Add song", "Add song"] {
+        click(&mut harness, label);
+    }
+    enter(&mut harness, "Song 2 name", "Encore");
+    enter(&mut harness, "Song 2 length", "3:20");
+    click(&mut harness, "Move song 2 up");
+    click(&mut harness, "Go to song 1");
+    harness.get_by_label_contains("STOPPED 02:00:00:00 SONG 1 OF 2: Encore 0:00 -3:20");
+    for label in ["Next song", "On a second", "Start", "Pause "] {
+        click(&mut harness, label);
+    }
+    assert_eq!(harness.state().setup().engine.start.to_string(), "01:00:01:00");
+    harness.get_by_label_contains("PAUSED");
+    press(&mut harness, Modifiers::COMMAND, Key::P);
+    assert!(!harness.state().status().permit.is_paused);
+    click(&mut harness, "Remove song 1");
+    click(&mut harness, "Undo");
+    assert_eq!(harness.state().setup().show.songs[0].name, "Encore");
+}
+
+#[test]
+fn cues_are_made_from_marks_edited_exported_and_loaded_whole_or_not_at_all() {
+    let (mut harness, folder) = (open(locked()), tempfile::tempdir().unwrap());
+    click(&mut harness, "Mark");
+    click(&mut harness, "Marks 1");
+    enter(&mut harness, "Note 1", "Thunder");
+    enter(&mut harness, "Export folder", folder.path().to_str().unwrap());
+    for label in ["Show", "Cues", "From marks", "From marks", "Add cue"] {
+        click(&mut harness, label);
+    }
+    enter(&mut harness, "Cue 1 osc", "/go 1");
+    enter(&mut harness, "Cue 1 time code", "1:00:05:01");
+    harness.get_by_label_contains("NEXT CUE, DISARMED: Thunder 0:05");
+    enter(&mut harness, "Cue 1 midi", "note 200");
+    harness.get_by_label_contains("The note must be a number from 0 to 127");
+    enter(&mut harness, "Cue 1 midi", "note 20");
+    let typed = harness.state().setup().show.cues;
+    click(&mut harness, "Export CSV");
+    click(&mut harness, "Clear");
+    enter(&mut harness, "Load cues", folder.path().join("cues.csv").to_str().unwrap());
+    std::fs::write(folder.path().join("bad.csv"), "timecode\n1:00:00:00\nsoon\n").unwrap();
+    enter(&mut harness, "Load cues", folder.path().join("bad.csv").to_str().unwrap());
+    harness.get_by_label_contains("Nothing was loaded: row 3");
+    let show = harness.state().setup().show;
+    assert!(show.cues == typed && typed.len() == 2 && !show.armed);
+    click(&mut harness, " Arm cues ");
+    assert!(harness.state().setup().show.armed);
+}
+
+#[test]
+fn the_web_page_is_off_until_it_is_chosen_and_then_has_a_qr_code() {
+    let mut harness = open(app());
+    click(&mut harness, "Show");
+    click(&mut harness, "Connections");
+    assert!(harness.query_by_label_contains("QR code").is_none());
+    enter(&mut harness, "Web address", "0");
+    harness.state().control.check_outputs().unwrap();
+    harness.run_steps(2);
+    harness.get_by_label(&format!("QR code of http://{}/", harness.state().status().listening.web[0]));
+    click(&mut harness, "Off");
+    harness.state().control.check_outputs().unwrap();
+    assert!(harness.state().status().listening.web.is_empty());
+}

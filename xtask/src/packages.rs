@@ -20,6 +20,7 @@ pub const WINDOW: &[&str] =
 
 /// What the tests run against.
 pub const PEERS: &[&str] = &[
+    "chromium|chromium-browser",
     "desktop-file-utils",
     "ffmpeg",
     "imagemagick",
@@ -46,8 +47,9 @@ pub const SOUND_SERVERS: &[&str] =
 /// What `cargo xtask measure` runs against, and times programs with.
 pub const MEASURE: &[&str] = &["libltc11", "time"];
 
-/// What `.ci/run` lints itself with, and the voice that the reader is scored under.
-pub const LINT: &[&str] = &["shellcheck", "espeak-ng"];
+/// What `.ci/run` lints itself and the web page with, and the voice that the reader is scored under.
+/// Some builds of `nodejs` have npm in them.
+pub const LINT: &[&str] = &["npm|nodejs", "shellcheck", "espeak-ng"];
 
 /// A compiler that can build the standard library for any target, for where rustup has not added it.
 pub const CROSS_RUST: &[&str] = &["cargo-web", "rust-web-clippy", "rust-web-src", "rustc-web"];

@@ -1,17 +1,19 @@
 //! ArtTimeCode packets, and where they may go.
 
 use std::io;
-use std::net::{Ipv4Addr, SocketAddrV4, UdpSocket};
+use std::net::{IpAddr, Ipv4Addr, SocketAddrV4, UdpSocket};
 
 use biphase_dsp::engine::{Signal, Signaller, Span};
 use biphase_dsp::mtc::rate_code;
 
 use super::{Output, Protocol};
+use crate::show::Carrier;
+use crate::typed;
 
 /// Art-Net's port, at both ends.
-const PORT: u16 = 6454;
+pub const PORT: u16 = 6454;
 /// The name, the opcode 0x9700 with its low byte first, version 14, a filler and stream 0.
-const HEADER: &[u8; 14] = b"Art-Net\0\x00\x97\x00\x0E\x00\x00";
+pub const HEADER: &[u8; 14] = b"Art-Net\0\x00\x97\x00\x0E\x00\x00";
 
 pub static PROTOCOL: Protocol = Protocol {
     key: "art-net",
@@ -21,6 +23,8 @@ pub static PROTOCOL: Protocol = Protocol {
     value_name: "ADDRESS[:PORT]",
     own_port: None,
     is_midi: false,
+    has_offset: true,
+    cues: Carrier::None,
     parse: |text| address(text).map(shown),
     open: |text, _| {
         let to = address(text)?;
@@ -34,10 +38,8 @@ pub static PROTOCOL: Protocol = Protocol {
 fn address(text: &str) -> Result<SocketAddrV4, String> {
     let text = text.trim();
     let (host, port) = text.split_once(':').map_or((text, Some(PORT)), |(h, p)| (h, p.parse().ok()));
-    // Consoles show addresses with leading zeros, which the standard parser refuses.
-    let octets: Option<Vec<u8>> = host.split('.').map(|octet| octet.trim().parse().ok()).collect();
-    let ip = octets.and_then(|octets| <[u8; 4]>::try_from(octets).ok()).map(Ipv4Addr::from);
-    match (ip.or(host.eq_ignore_ascii_case("localhost").then_some(Ipv4Addr::LOCALHOST)), port) {
+    let ip = if let Some(IpAddr::V4(ip)) = typed::ip(host) { Some(ip) } else { None };
+    match (ip, port) {
         (Some(ip), _) if ip.is_broadcast() || ip.is_unspecified() => Err(format!(
             "Art-Net may not go to {ip}; give the receiver's address, or its network's, such as 2.255.255.255"
         )),

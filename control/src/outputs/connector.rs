@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use biphase_dsp::mtc::Message;
 use crossbeam_channel::{Receiver, Sender, select};
 
+use super::prompter::DueCue;
 use super::scheduler::{News, RouteChange};
 use super::{Destination, Places};
 use crate::{MidiPort, MidiPorts, SteadyClock, midi};
@@ -26,6 +27,8 @@ pub(crate) enum Event {
     MidiPorts(MidiPorts),
     /// MIDI Time Code has arrived, at this time.
     Midi(Message, Duration),
+    /// A cue was due, and was sent unless it was stale.
+    Cue(DueCue, bool),
 }
 
 pub(super) enum ConnectorTask {
@@ -84,6 +87,7 @@ impl Connector {
                         self.connections.iter_mut().filter(|it| it.id == id).for_each(|it| it.fault = sent.clone().err());
                     }
                     Ok(News::Removed(output)) => drop(output),
+                    Ok(News::Cue(due, was_sent)) => _ = self.events.send(Event::Cue(due, was_sent)),
                     Err(_) => return,
                 },
                 default(next_check.saturating_duration_since(Instant::now())) => {
@@ -168,8 +172,9 @@ impl Connection {
         let _ = scheduler.send(RouteChange::Remove(self.id));
         match (self.destination.protocol.open)(&self.destination.address, self.ordinal) {
             Ok(output) => {
+                let Destination { protocol, offset, .. } = self.destination;
                 self.is_open =
-                    scheduler.send(RouteChange::Add(self.id, output, self.destination.offset)).is_ok();
+                    scheduler.send(RouteChange::Add(self.id, output, offset, protocol.cues)).is_ok();
                 self.fault.take_if(|_| !was_open);
             }
             Err(fault) => self.fault = Some(fault),

@@ -25,6 +25,9 @@ impl Destination {
         let (address, offset) = signed.map_or((text, None), |(address, offset)| (address, Some(offset)));
         let address =
             protocol.own_port.filter(|_| address.trim().is_empty() && offset.is_some()).unwrap_or(address);
+        if offset.is_some() && !protocol.has_offset {
+            return Err("only MIDI Time Code and Art-Net can have an offset of their own".to_owned());
+        }
         let hint = if address.contains('@') { "; an offset has a sign, as in @+2s" } else { "" };
         Ok(Destination {
             protocol,

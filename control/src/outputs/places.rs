@@ -36,9 +36,9 @@ impl Places {
         self.0.iter().map(|(destination, is_wanted)| is_wanted.then_some(destination))
     }
 
-    /// How many of the places before `place` are for the same address.
+    /// How many of the places before `place` have the same address, by whatever protocol.
     pub(super) fn ordinal(&self, place: usize) -> usize {
-        self.0[..place].iter().filter(|(other, _)| other.has_address_of(&self.0[place].0)).count()
+        self.0[..place].iter().filter(|(other, _)| other.address == self.0[place].0.address).count()
     }
 }
 

@@ -6,11 +6,12 @@ use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use super::SpanFeed;
 use super::connector::{Connector, ConnectorTask, Event, Wanted};
 use super::feed::FeedState;
 use super::scheduler::{RouteChange, Scheduler};
+use super::{Briefing, SpanFeed};
 use crate::SteadyClock;
+use crate::show::CuePlan;
 
 /// No method waits. Dropping it closes every destination, and waits for that.
 pub(crate) struct Outputs {
@@ -18,6 +19,7 @@ pub(crate) struct Outputs {
     connector: Sender<ConnectorTask>,
     feed: Arc<FeedState>,
     wanted: Wanted,
+    briefing: Briefing,
     threads: Vec<JoinHandle<()>>,
 }
 
@@ -32,7 +34,17 @@ impl Outputs {
             std::thread::spawn(move || sending.run(&orders)),
             std::thread::spawn(move || Connector::new(clock, to_scheduler, to_core).run(&tasks, &news)),
         ];
-        (Outputs { scheduler, connector, feed, wanted: Wanted::default(), threads }, events)
+        (
+            Outputs {
+                scheduler,
+                connector,
+                feed,
+                wanted: Wanted::default(),
+                briefing: Briefing::default(),
+                threads,
+            },
+            events,
+        )
     }
 
     /// Sends a new engine's spans in place of the last one's.
@@ -51,6 +63,18 @@ impl Outputs {
             self.wanted = wanted.clone();
             let _ = self.connector.send(ConnectorTask::Want(wanted));
         }
+    }
+
+    pub fn brief(&mut self, briefing: Briefing) {
+        if briefing != self.briefing {
+            self.briefing = briefing.clone();
+            let _ = self.scheduler.send(RouteChange::Brief(briefing));
+        }
+    }
+
+    /// `is_beside_host` says whether an audio host's MIDI port fires the cues too.
+    pub fn plan(&self, plan: Arc<CuePlan>, is_beside_host: bool) {
+        let _ = self.scheduler.send(RouteChange::Plan(plan, is_beside_host));
     }
 
     pub fn find_midi_ports(&self) {

@@ -7,10 +7,10 @@ use anyhow::{Context, Result, anyhow, bail};
 use biphase_dsp::engine::Mode;
 use toml_edit::{Document, DocumentMut, Item};
 
-use super::key::Origin;
+use super::spelling::Origin;
 use super::spelling::Value;
-use super::text::line_at;
-use super::{Key, Retention, Setup, keys};
+use super::{Key, Setup, keys};
+use crate::text::line_at;
 
 const VERSION: i64 = 2;
 const HEADING: &str = "# Biphase's settings. Edit them while it is closed; docs/settings.md explains each.\n";
@@ -39,12 +39,21 @@ impl Setup {
 
     /// The settings that a plugin saves with its project, other than its parameters.
     pub fn to_project_text(&self) -> String {
-        self.written_over(DocumentMut::new(), |key| key.retention == Retention::Project).replace(HEADING, "")
+        self.written_over(DocumentMut::new(), |key| key.retention.is_in_project()).replace(HEADING, "")
+    }
+
+    /// Whether `other` differs in any of those.
+    pub fn differs_in_project(&self, other: &Setup) -> bool {
+        let mut changed = self.clone();
+        keys()
+            .filter(|(_, key)| key.retention.is_in_project())
+            .for_each(|(_, key)| (key.carry)(&mut changed, self, other));
+        changed != *self
     }
 
     /// Takes those settings from `text`. The others are left, whatever it says of them.
     pub fn read_project_text(&mut self, text: &str) -> Result<()> {
-        self.read(text, |key| key.retention == Retention::Project)
+        self.read(text, |key| key.retention.is_in_project())
     }
 
     fn read(&mut self, text: &str, is_wanted: impl Fn(&Key<Setup>) -> bool) -> Result<()> {
@@ -80,8 +89,10 @@ impl Setup {
         }
         for (_, key) in keys().filter(|(_, key)| is_wanted(key)) {
             for (name, texts, at) in given.iter().filter(|(name, ..)| name == key.name) {
-                (key.read)(self, texts, Origin::File)
-                    .map_err(|error| anyhow!("line {at}: {name} = \"{}\": {error}", texts.join(",")))?;
+                (key.read)(self, texts, Origin::File).map_err(|error| match &texts[..] {
+                    [text] => anyhow!("line {at}: {name} = \"{text}\": {error}"),
+                    _ => anyhow!("line {at}: {name}: {error}"),
+                })?;
             }
         }
         Ok(())
@@ -118,6 +129,15 @@ fn set(document: &mut DocumentMut, name: &str, value: Value, replaces: bool) {
         Value::Real(number) => number.into(),
         Value::Switch(on) => on.into(),
         Value::List(texts) => texts.into_iter().collect(),
+        Value::Rows(texts) => {
+            let mut rows = toml_edit::Array::new();
+            for text in texts {
+                rows.push_formatted(toml_edit::Value::from(text).decorated("\n    ", ""));
+            }
+            rows.set_trailing(if rows.is_empty() { "" } else { "\n" });
+            rows.set_trailing_comma(!rows.is_empty());
+            rows.into()
+        }
     };
     let spelt = document.iter().find(|(other, _)| plain(other) == name).map(|(other, _)| other.to_owned());
     match spelt.and_then(|spelt| document.get_mut(&spelt)?.as_value_mut()) {

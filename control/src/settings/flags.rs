@@ -1,6 +1,6 @@
 //! Puts flags over a document. The command line only has to say which were given.
 
-use super::key::Origin;
+use super::spelling::Origin;
 use super::{Form, Key, Setup, keys};
 
 /// A flag that was given.

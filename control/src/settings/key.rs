@@ -1,13 +1,6 @@
 //! What is said of a setting where it is declared. `S` is the document that it is a field of.
 
-use super::spelling::Value;
-
-/// Where a value was typed. A path is counted from the working folder in a flag, and from home in a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
-    Flag,
-    File,
-}
+use super::spelling::{Origin, Value};
 
 /// How a flag is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +26,14 @@ pub enum Retention {
     Project,
     /// It makes a sound or concerns one run, so the window remembers it being turned off, and never on.
     Run,
+    /// The same, but the plugin saves it with the project.
+    ProjectOrRun,
+}
+
+impl Retention {
+    pub(super) fn is_in_project(self) -> bool {
+        matches!(self, Retention::Project | Retention::ProjectOrRun)
+    }
 }
 
 /// A field of `S`. See [`field`].
@@ -135,7 +136,7 @@ impl<S: 'static> Key<S> {
         Key { write: Some(Box::new(write)), ..self }
     }
 
-    fn carrying<T: Clone + PartialEq + 'static>(self, (get, get_mut): Field<S, T>) -> Key<S> {
+    pub(super) fn carrying<T: Clone + PartialEq + 'static>(self, (get, get_mut): Field<S, T>) -> Key<S> {
         let carry = move |setup: &mut S, before: &S, after: &S| {
             if get(before) != get(after) {
                 get_mut(setup).clone_from(get(after));

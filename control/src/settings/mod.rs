@@ -3,15 +3,18 @@
 mod file;
 mod flags;
 mod key;
+mod keys;
 mod setup;
+mod show_keys;
 mod spelling;
 mod store;
-mod text;
 mod time_format;
+mod warnings;
 
 pub use flags::Flag;
 pub use key::{Form, Key, Retention};
-pub use setup::{AudioSetup, Console, DisplaySetup, RecordSetup, Setup, keys};
+pub use keys::keys;
+pub use setup::{AudioSetup, Console, DisplaySetup, RecordSetup, RemoteSetup, Setup, ShowSetup};
 pub use spelling::Tracks;
 pub use store::{Remembered, load_named, save_named};
 pub use time_format::TimeFormat;

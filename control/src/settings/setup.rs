@@ -1,28 +1,23 @@
-//! The settings document. Each setting is declared here once: its field, its default, and its key.
-//!
-//! The flag, the help, the line in a file and the way that an edit is carried all come from the key.
+//! The settings document: each setting's field and default. Its key is in `keys.rs`.
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::LazyLock;
+use std::sync::Arc;
 use std::time::Duration;
 
-use biphase_dsp::aes::Patch;
-use biphase_dsp::engine::{Mode, Settings};
-use biphase_dsp::time::{Label, Rate};
-use biphase_files::{shown_path, typed_path};
+use biphase_dsp::engine::{Backup, Mode, Settings, Source};
 
-use super::key::{Form, Key, Origin, Retention, field};
-use super::spelling::{self as spell, MODES, TIME_FORMATS, USER_FORMATS, Value, name, named, or, unless};
 use super::{TimeFormat, Tracks};
 use crate::MidiPort;
-use crate::outputs::{Destination, PROTOCOLS, Protocol};
-use crate::typed::{self, TypedChannel};
+use crate::outputs::Destination;
+use crate::show::{CueList, SetList};
+use crate::typed::Network;
 
 /// All that the user chooses.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
     /// What the engine is set to. Here `send_ltc` says only whether LTC is wanted at all: whether it
-    /// goes out now is in the [`Permit`](crate::Permit). The source is MIDI if `mtc_in` is set.
+    /// goes out now is in the [`Permit`](crate::Permit). For the source, see [`source`](Self::source).
     pub engine: Settings,
     /// Whether the app starts to send as soon as it has opened.
     pub send: bool,
@@ -32,10 +27,16 @@ pub struct Setup {
     pub demo: bool,
     /// The app's devices.
     pub audio: AudioSetup,
-    /// Where MIDI Time Code is read, in place of LTC.
+    /// Where MIDI Time Code is read, in place of LTC or as its backup.
     pub mtc_in: Option<MidiPort>,
+    /// Where Art-Net time code is read, likewise.
+    pub art_net_in: Option<SocketAddr>,
     /// Where the time is sent, other than as LTC.
     pub destinations: Vec<Destination>,
+    /// The set list and the cues.
+    pub show: ShowSetup,
+    /// OSC and the web page.
+    pub remote: RemoteSetup,
     /// The app's recorder.
     pub record: RecordSetup,
     /// The display.
@@ -59,6 +60,42 @@ pub struct AudioSetup {
     pub sample_rate: Option<u32>,
     /// Samples of each channel in a period.
     pub buffer: Option<u32>,
+}
+
+/// The set list and the cues. The lists are shared, since a set-up is copied for each edit.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ShowSetup {
+    /// The songs.
+    pub songs: Arc<SetList>,
+    /// Whether LTC repeats its frame in a pause, and does not fall silent.
+    pub holds_frame: bool,
+    /// The cues.
+    pub cues: Arc<CueList>,
+    /// Whether they fire.
+    pub armed: bool,
+    /// Whether the last cue passed is sent when play begins after a locate.
+    pub sends_last: bool,
+    /// Whether a cue waits until its own frame has been read.
+    pub waits: bool,
+}
+
+/// What other machines are told, and may ask.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RemoteSetup {
+    /// How many times a second OSC destinations get the status. At none they get only cues.
+    pub osc_rate: u32,
+    /// Where OSC is listened for.
+    pub osc_in: Option<SocketAddr>,
+    /// The senders that are obeyed. With none listed, all are.
+    pub osc_allowed: Vec<Network>,
+    /// Where the web page is served.
+    pub web: Option<SocketAddr>,
+}
+
+impl Default for RemoteSetup {
+    fn default() -> RemoteSetup {
+        RemoteSetup { osc_rate: 10, osc_in: None, osc_allowed: Vec::new(), web: None }
+    }
 }
 
 /// How the app records.
@@ -109,6 +146,9 @@ impl Default for Setup {
             demo,
             audio,
             mtc_in,
+            art_net_in: None,
+            show: ShowSetup::default(),
+            remote: RemoteSetup::default(),
             destinations,
             record,
             display,
@@ -132,386 +172,24 @@ impl Default for RecordSetup {
 }
 
 impl Setup {
-    /// Changes each setting that differs from `before` to `after`.
-    pub(crate) fn take_changes(&mut self, before: &Setup, after: &Setup) {
-        keys().for_each(|(_, key)| (key.carry)(self, before, after));
+    /// The main source: the first of MIDI Time Code and Art-Net that has a port and is not the backup, or else LTC.
+    pub fn source(&self) -> Source {
+        match self.engine.backup {
+            _ if self.demo => Source::Ltc,
+            backup if self.mtc_in.is_some() && backup != Some(Backup::Mtc) => Source::Mtc,
+            backup if self.art_net_in.is_some() && backup != Some(Backup::ArtNet) => Source::ArtNet,
+            _ => Source::Ltc,
+        }
     }
 
-    fn sends_ltc(&self) -> bool {
-        self.engine.sends_ltc()
+    /// The channel of the backup, if that is LTC.
+    pub fn backup_channel(&self) -> Option<usize> {
+        if let Some(Backup::Channel(channel)) = self.engine.backup { Some(channel) } else { None }
     }
 
-    fn is_in(&self, modes: &[Mode]) -> bool {
-        modes.contains(&self.engine.mode)
+    /// Whether the time comes from LTC, or may come to.
+    pub fn follows_ltc(&self) -> bool {
+        self.engine.mode != Mode::Generate
+            && (self.source() == Source::Ltc || self.backup_channel().is_some())
     }
-}
-
-/// Every setting with the heading that it stands under, in the order in which they are read and written.
-pub fn keys() -> impl Iterator<Item = (&'static str, &'static Key<Setup>)> + Clone {
-    type Group = (&'static str, Vec<Key<Setup>>);
-    static GROUPS: LazyLock<[Group; 7]> = LazyLock::new(|| {
-        [
-            ("Mode and devices", mode_and_devices()),
-            ("Channels", channels()),
-            ("Code", code()),
-            ("MIDI and network", midi_and_network()),
-            ("AES/EBU routing", routing()),
-            ("Recording", recording()),
-            ("Display", display()),
-        ]
-    });
-    GROUPS.iter().flat_map(|(heading, keys)| keys.iter().map(move |key| (*heading, key)))
-}
-
-#[rustfmt::skip]
-fn mode_and_devices() -> Vec<Key<Setup>> {
-    let device = |text: &str, _: &Setup, _| unless("default", text, str::parse::<String>);
-    let device_name = |name: &Option<String>| or("default", name.as_ref());
-    let host = Key::new(("host", "HOST", "The audio host: pulseaudio, pipewire, jack, alsa, ... By default, the first that has a device"),
-        field!(audio.host), move |text, setup, origin| device(&text.trim().to_lowercase(), setup, origin), device_name);
-    let read_host = host.read;
-    // The devices that were remembered are those of the host that was.
-    let read = Box::new(move |setup: &mut Setup, texts: &[String], origin| {
-        let old = setup.audio.host.clone();
-        read_host(setup, texts, origin)?;
-        let is_same = old.zip(setup.audio.host.as_ref()).is_some_and(|(old, new)| old.starts_with(new) || new.starts_with(&old));
-        if !is_same {
-            (setup.audio.input, setup.audio.output) = (None, None);
-        }
-        Ok(())
-    });
-    vec![
-        Key::new(("mode", "read|generate|regenerate|jam", "What to do. All but read send code at once"),
-            field!(engine.mode), |text, _, _| named(&MODES, text), |mode| name(&MODES, mode))
-            .implies(&[("send", "true")]),
-        Key::switch("send", field!(send), "Send at once. --mode says so too, and --no-send then stands by")
-            .retention(Retention::Run).idle(|it| it.is_in(&[Mode::Read]).then_some("Read sends no LTC")),
-        Key::switch("ltc", field!(engine.send_ltc), "Open no audio output, and send only MIDI Time Code and Art-Net")
-            .conflicts(&["output", "out-channel", "pass-programme"]).caution(nothing_goes_out)
-            .idle(|it| it.is_in(&[Mode::Read]).then_some("Read sends no LTC")),
-        Key::switch("demo", field!(demo), "Read Biphase's own generator, and open no device")
-            .retention(Retention::Run).conflicts(&["host", "input", "output", "mtc-in", "record"]),
-        Key { read, ..host },
-        Key::new(("input", "DEVICE", "The device to read: its name, or a part of it. See `biphase devices`"),
-            field!(audio.input), device, device_name)
-            .implies(&[("mtc-in", "off")])
-            // The window has a Rec key in every mode.
-            .idle(|it| without_input(it).filter(|_| it.display.console.is_some())),
-        Key::new(("output", "DEVICE", "The device to send to"), field!(audio.output), device, device_name)
-            .idle(|it| without_ltc(it).filter(|_| !it.engine.pass_programme)),
-        Key::new(("sample-rate", "HZ", "The sample rate to open the devices at, as in 48000 or 44.1k"),
-            field!(audio.sample_rate), |text, _, _| unless("auto", text, typed::sample_rate), spell::number_or_auto)
-            .idle(without_device),
-        Key::new(("buffer", "FRAMES", "The samples in each period of the devices"),
-            field!(audio.buffer), |text, _, _| unless("auto", text, typed::buffer), spell::number_or_auto)
-            .idle(without_device),
-    ]
-}
-
-#[rustfmt::skip]
-fn channels() -> Vec<Key<Setup>> {
-    let first = Key::new(("aes-first", "N", "The device channel that is AES subframe 1A"),
-        field!(engine.input_1a), |text, _, _| typed::first_channel(text), spell::channel);
-    let read_first = first.read;
-    let read = Box::new(move |setup: &mut Setup, texts: &[String], origin| {
-        read_first(setup, texts, origin)?;
-        if origin == Origin::Flag {
-            setup.engine.output_1a = setup.engine.input_1a;
-        }
-        Ok(())
-    });
-    vec![
-        Key { read, ..first },
-        Key::new(("aes-first-out", "N", "The same on the output, where that differs"),
-            field!(engine.output_1a), |text, _, _| typed::first_channel(text), spell::channel)
-            .idle(|it| without_ltc(it).filter(|_| !it.engine.pass_programme)),
-        Key::new(("channel", "N|2B|auto", "The channel to read, from 1, or its AES subframe"),
-            field!(engine.input), |text, it: &Setup, _| typed::channel(text, it.engine.input_1a),
-            |at| at.as_ref().map_or("auto".into(), spell::channel))
-            .relative().idle(in_generate),
-        Key::new(("out-channel", "N|2B", "The channel to send on, from 1, or its AES subframe"),
-            field!(engine.output), |text, it: &Setup, _| Ok(text.parse::<TypedChannel>()?.index(it.engine.output_1a)), spell::channel)
-            .relative().idle(without_ltc),
-    ]
-}
-
-#[rustfmt::skip]
-fn code() -> Vec<Key<Setup>> {
-    vec![
-        Key::new(("rate", "RATE", "The rate to send: auto is that of the input, or 25. Reading needs one only for frame pairs, such as 50"),
-            field!(engine.rate), |text, _, _| unless("auto", text, str::parse::<Rate>), |rate| or("auto", *rate))
-            .idle(|it| {
-                let is_used = it.demo || it.mtc_in.is_some() || it.engine.rate.is_some_and(|rate| rate != rate.carrier())
-                    || it.destinations.iter().any(|to| to.offset != Default::default());
-                (it.is_in(&[Mode::Read]) && !is_used).then_some("Read takes the rate from the code, but for frame pairs")
-            }),
-        Key { read: Box::new(read_start), ..Key::new(("start", "TC|now", "The first time code to send, or now for the time of day [default: now]"),
-            field!(engine.start), |_, it: &Setup, _| Ok(it.engine.start), |label| label.nearest(Rate::Fps60).to_string()) }
-            .idle(without_generator).caution(semicolon),
-        Key::switch("start-from-clock", field!(from_time_of_day), "Start from the time code that was last given, and not from the time of day")
-            .idle(without_generator),
-        Key::new(("level", "DBFS", "The peak level to send"),
-            field!(engine.level_db), |text, _, _| typed::level(text), |level| (f64::from(*level) * 100.0).round() / 100.0)
-            .signed().idle(|it| without_ltc(it).filter(|_| !it.demo)),
-        Key::new(("user-bits", "HEX", "The user bits to send, as up to eight hex digits, in place of the input's"),
-            field!(engine.user_bits), |text, _, _| text.parse().map_err(|error| format!("{error}")), ToString::to_string)
-            .implies(&[("user-format", "hex"), ("pass-user-bits", "false")]).idle(in_plain_read),
-        Key::new(("user-format", "hex|text|date|page-line", "What the binary group flags say that the user bits hold"),
-            field!(engine.flags.user_format), |text, _, _| named(&USER_FORMATS, text), |format| name(&USER_FORMATS, format))
-            .idle(in_plain_read),
-        Key::switch("pass-user-bits", field!(engine.pass_user_bits), "Send our own user bits, and not the input's")
-            .idle(unless_chasing),
-        Key::new(("freewheel", "TIME|none|forever", "How long to run on when the code stops"),
-            field!(engine.freewheel), |text, _, _| typed::freewheel(text), spell::length)
-            .idle(in_generate),
-        Key::new(("offset", "TC|TIME", "What to add to the incoming time: -1.5s, or with --rate, -00:00:01:00"),
-            field!(engine.offset), read_offset, |offset| typed::offset_in_seconds(*offset))
-            .signed().relative().idle(unless_chasing).caution(semicolon),
-        Key::new(("trim", "MS", "Send this many milliseconds earlier, for latency that the devices do not report"),
-            field!(engine.trim), |text, _, _| typed::trim(text), |trim| (trim.seconds() * 1e7).round() / 1e4)
-            .signed().idle(|it| match it.engine.mode {
-                Mode::Read if it.destinations.is_empty() => Some("nothing is sent"),
-                Mode::Generate if !it.from_time_of_day => Some("a generator with a start of its own has nothing to be early for"),
-                _ => None,
-            }),
-    ]
-}
-
-#[rustfmt::skip]
-fn midi_and_network() -> Vec<Key<Setup>> {
-    let input = Key::new(("mtc-in", "PORT|virtual", "Follow MIDI Time Code from this port, in place of LTC"),
-        field!(mtc_in), |text, _, _| unless("off", text, str::parse::<MidiPort>), |port| or("off", port.as_ref()))
-        .form(Form::ValueOr(MidiPort::VIRTUAL)).conflicts(&["channel"]).idle(in_generate);
-    PROTOCOLS.iter().map(|protocol| destinations(protocol)).chain([input]).collect()
-}
-
-#[rustfmt::skip]
-fn routing() -> Vec<Key<Setup>> {
-    vec![
-        Key::new(("aes", "M,M[,M,M]", "Route by the AES/EBU guideline, given the mode of each of two or four inputs. See `biphase aes`"),
-            field!(engine.patch), |text, _, _| unless("off", text, typed::modes), |patch| or("off", patch.map(spell::modes)))
-            .alias("modes"),
-        Key::custom("status", "[INPUT:]TEXT", "An input's channel status, as amixer or iecset print it. It sets that input's mode. Repeat it for each input",
-            |it: &mut Setup, texts, _| {
-                let modes = it.engine.patch.get_or_insert_default().modes.iter_mut();
-                modes.zip(typed::channel_statuses(texts)?).for_each(|(mode, status)| *mode = status.map_or(*mode, |it| it.mode));
-                Ok(())
-            })
-            .form(Form::List(None)),
-        in_patch(("allocation", "NAME", "What the four programme channels hold: mono, stereo, two-stereo, mono-commentary, \
-            two-commentaries, stereo-commentary, non-mixed, stereo-sap, two-track-stereo or two-track-mono"),
-            |patch| &mut patch.allocation, |text| unless("none", text, str::parse), |it| or("none", it).into()),
-        in_patch(("sources", "S,S,S,S", "Where the programme channels come from, with - for the default, as in -,2B"),
-            |patch| &mut patch.sources, typed::places, spell::places),
-        in_patch(("destinations", "S,S,S,S", "Where the programme channels go out, in the same form"),
-            |patch| &mut patch.destinations, typed::places, spell::places),
-        Key::switch("pass-programme", field!(engine.pass_programme), "Repeat the inputs on the outputs, as the AES patch routes them")
-            .alias("pass-program").retention(Retention::Run),
-        Key::switch("mute-code", field!(engine.mute_code), "Keep the incoming code out of the programme that passes")
-            .idle(|it| (!it.engine.pass_programme).then_some("no programme passes without --pass-programme")),
-    ]
-}
-
-#[rustfmt::skip]
-fn recording() -> Vec<Key<Setup>> {
-    vec![
-        Key { value_name: "FOLDER".to_owned(), ..Key::switch("record", field!(record.armed),
-            "Record the input to Broadcast Wave, stamped with the time shown") }
-            .form(Form::SwitchWith("record-folder")).retention(Retention::Run),
-        Key::new(("record-folder", "FOLDER", "Where takes go. By default, Biphase in your documents"),
-            field!(record.folder), |text, _, origin| path("default", text, origin), |path| or("default", path.as_deref().map(shown_path)))
-            .idle(without_recorder),
-        Key::new(("tracks", "LIST|programme|all", "What to record: channels such as 1,2,3B or 1-8, the four of the AES programme, or all"),
-            field!(record.tracks), |text, it: &Setup, _| spell::parse_tracks(text, it.engine.input_1a), spell::tracks)
-            .relative().idle(without_recorder),
-        Key::switch("record-float", field!(record.float), "Record 32-bit float, and not 24-bit").idle(without_recorder),
-        Key::switch("follow-code", field!(record.follow_code), "Record only while code rolls, with a new file at each jump")
-            .idle(without_recorder),
-        Key::new(("pre-roll", "TIME", &format!("How much from before the start of a take goes into it, up to {}s", typed::MAX_PRE_ROLL)),
-            field!(record.pre_roll), |text, _, _| typed::pre_roll(text), |seconds| *seconds)
-            .idle(without_recorder),
-    ]
-}
-
-#[rustfmt::skip]
-fn display() -> Vec<Key<Setup>> {
-    vec![
-        Key::new(("show-as", "UNIT", "What the window's digits count: timecode, frames, seconds, feet-35mm, feet-16mm or feet-super8"),
-            field!(display.format), |text, _, _| named(&TIME_FORMATS, text), |format| name(&TIME_FORMATS, format))
-            .retention(Retention::Project).idle(without_window),
-        Key::switch("on-top", field!(display.on_top), "Keep the window above others").retention(Retention::Project).idle(without_window),
-        console("terminal", Console::Terminal, "Show the time code on the terminal, with no window").conflicts(&["json"]),
-        console("json", Console::Json, "Print a JSON object a line, with no window"),
-        Key::new(("log", "FILE", "Add each fault to this CSV file as it happens"),
-            field!(log), |text, _, origin| path("off", text, origin), |path| or("off", path.as_deref().map(shown_path)))
-            .retention(Retention::Run),
-        Key::new(("seconds", "N", "End after this long. If reading found no code, the exit status is 1"),
-            field!(run_for), |text, _, _| unless("forever", text, typed::length), |time| or("forever", time.as_ref().map(spell::length)))
-            .retention(Retention::Run),
-    ]
-}
-
-/// The key that lists the destinations of `protocol`.
-fn destinations(protocol: &'static Protocol) -> Key<Setup> {
-    let of = move |setup: &Setup| {
-        setup.destinations.iter().filter(|to| to.protocol == protocol).cloned().collect::<Vec<_>>()
-    };
-    let replace = move |setup: &mut Setup, new: Vec<Destination>| {
-        setup.destinations.retain(|to| to.protocol != protocol);
-        setup.destinations.extend(new);
-        setup.destinations.sort_by_key(|to| PROTOCOLS.iter().position(|&other| other == to.protocol));
-    };
-    let read = move |setup: &mut Setup, texts: &[String], _| {
-        let mut new: Vec<Destination> = Vec::new();
-        for text in texts {
-            let Some(to) = unless("off", text, |text| Destination::parse(protocol, text, setup.engine.rate))?
-            else {
-                continue;
-            };
-            if new.iter().any(|other| other.collides_with(&to)) {
-                return Err(format!("{} is given twice, and can take only one time", to.address));
-            }
-            new.push(to);
-        }
-        replace(setup, new);
-        Ok(())
-    };
-    let write = move |setup: &Setup| match &of(setup).iter().map(ToString::to_string).collect::<Vec<_>>()[..]
-    {
-        [] => "off".into(),
-        [one] => one.as_str().into(),
-        several => Value::List(several.to_vec()),
-    };
-    let carry = Box::new(move |setup: &mut Setup, before: &Setup, after: &Setup| {
-        if of(before) != of(after) {
-            replace(setup, of(after));
-        }
-    });
-    let help = format!("{}. Repeat it for more. Each may end in an offset, as in @+2s", protocol.help);
-    let key = Key::custom(protocol.key, protocol.value_name, &help, read).written(write);
-    Key { carry, ..key }
-        .form(Form::List(protocol.own_port))
-        .retention(Retention::Project)
-        .conflicts(&["demo"])
-        .relative()
-}
-
-/// The key of a part of the patch. Any but the default calls for a patch, of four inputs if there is none.
-fn in_patch<T: Copy + Default + PartialEq + 'static>(
-    (name, value_name, help): (&'static str, &str, &str),
-    part: fn(&mut Patch) -> &mut T,
-    parse: fn(&str) -> Result<T, String>,
-    spell: fn(T) -> Value,
-) -> Key<Setup> {
-    let read = move |setup: &mut Setup, texts: &[String], origin| {
-        let value = parse(&texts.join(","))?;
-        if value != T::default() || setup.engine.patch.is_some() || origin == Origin::Flag {
-            *part(setup.engine.patch.get_or_insert_default()) = value;
-        }
-        Ok(())
-    };
-    Key::custom(name, value_name, help, read)
-        .signed()
-        .written(move |setup| spell(*part(&mut setup.engine.patch.unwrap_or_default())))
-}
-
-/// The switch that chooses `view`.
-fn console(name: &'static str, view: Console, help: &str) -> Key<Setup> {
-    let parse = move |text: &str, setup: &Setup, _| {
-        Ok(if typed::switch(text)? {
-            Some(view)
-        } else {
-            setup.display.console.filter(|&other| other != view)
-        })
-    };
-    Key::new((name, "", help), field!(display.console), parse, move |it| *it == Some(view))
-        .form(Form::Switch)
-        .retention(Retention::Run)
-}
-
-/// A start that is given is meant to be used, unless a later key says otherwise.
-fn read_start(setup: &mut Setup, texts: &[String], origin: Origin) -> Result<(), String> {
-    let text = texts.concat();
-    setup.from_time_of_day = text.trim().eq_ignore_ascii_case("now");
-    // A file keeps its start whatever the rate has since become. Every label exists at 60, and the engine takes the nearest.
-    let rate = if origin == Origin::File { Rate::Fps60 } else { setup.engine.rate.unwrap_or(Rate::Fps25) };
-    if !setup.from_time_of_day {
-        setup.engine.start =
-            Label::parse(&text, rate).map_err(|error| error.to_string())?.nearest(Rate::Fps60);
-    }
-    Ok(())
-}
-
-fn read_offset(text: &str, setup: &Setup, origin: Origin) -> Result<biphase_dsp::time::Position, String> {
-    typed::offset(text, setup.engine.rate).map_err(|error| match typed::offset(text, Some(Rate::Fps60)) {
-        Ok(_) if origin == Origin::Flag && setup.engine.rate.is_none() => {
-            "--offset needs --rate, since the length of a frame depends on it; or type seconds, as in -1.5s"
-                .to_owned()
-        }
-        _ => error,
-    })
-}
-
-/// A set-up may be used from another working folder, so a flag's path is made whole.
-fn path(none: &str, text: &str, origin: Origin) -> Result<Option<PathBuf>, String> {
-    unless(
-        none,
-        text,
-        |text| if origin == Origin::Flag { std::path::absolute(text) } else { Ok(typed_path(text)) },
-    )
-}
-
-fn semicolon(setup: &Setup, text: &str) -> Option<String> {
-    typed::semicolon_warning(text, setup.engine.rate.unwrap_or(Rate::Fps25))
-}
-
-// Reasons for a setting to do nothing.
-
-fn without_ltc(setup: &Setup) -> Option<&'static str> {
-    (!setup.sends_ltc()).then_some(if setup.is_in(&[Mode::Read]) {
-        "Read sends no LTC; choose a --mode"
-    } else {
-        "no LTC is sent"
-    })
-}
-
-fn without_input(setup: &Setup) -> Option<&'static str> {
-    let reads = !setup.is_in(&[Mode::Generate]) && setup.mtc_in.is_none();
-    (!reads && !setup.record.armed && !setup.engine.pass_programme)
-        .then_some("no audio is read, recorded or passed")
-}
-
-fn nothing_goes_out(setup: &Setup, _: &str) -> Option<String> {
-    let is_used = setup.engine.send_ltc || !setup.destinations.is_empty() || setup.record.armed;
-    (!is_used && !setup.is_in(&[Mode::Read]))
-        .then(|| "nothing goes out; add --mtc-out or --art-net".to_owned())
-}
-
-fn without_device(setup: &Setup) -> Option<&'static str> {
-    (setup.demo || without_input(setup).and(without_ltc(setup)).is_some())
-        .then_some("no audio device is opened")
-}
-
-fn without_generator(setup: &Setup) -> Option<&'static str> {
-    (!setup.is_in(&[Mode::Generate]) && !setup.demo).then_some("only --mode generate has a start")
-}
-
-fn in_generate(setup: &Setup) -> Option<&'static str> {
-    setup.is_in(&[Mode::Generate]).then_some("Generate follows no incoming code")
-}
-
-fn in_plain_read(setup: &Setup) -> Option<&'static str> {
-    (setup.is_in(&[Mode::Read]) && !setup.demo).then_some("Read sends no LTC; choose a --mode")
-}
-
-fn unless_chasing(setup: &Setup) -> Option<&'static str> {
-    (!setup.is_in(&[Mode::Regenerate, Mode::Jam])).then_some("only --mode regenerate and --mode jam use it")
-}
-
-fn without_recorder(setup: &Setup) -> Option<&'static str> {
-    (!setup.record.armed && setup.display.console.is_some()).then_some("nothing is recorded without --record")
-}
-
-fn without_window(setup: &Setup) -> Option<&'static str> {
-    setup.display.console.map(|_| "there is no window")
 }

@@ -1,13 +1,22 @@
 //! How values are spelt where no parser in `typed` is all that is needed.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use biphase_dsp::aes::Patch;
 use biphase_dsp::engine::Mode;
 use biphase_dsp::ltc::UserFormat;
+use biphase_files::typed_path;
 
 use super::TimeFormat;
 use crate::typed::{self, Places};
+
+/// Where a value was typed. A path is counted from the working folder in a flag, and from home in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    Flag,
+    File,
+}
 
 /// A value as a file holds it.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +26,8 @@ pub(super) enum Value {
     Real(f64),
     Switch(bool),
     List(Vec<String>),
+    /// A list with a line for each.
+    Rows(Vec<String>),
 }
 
 macro_rules! from {
@@ -37,7 +48,7 @@ impl Value {
             Value::Whole(number) => vec![number.to_string()],
             Value::Real(number) => vec![number.to_string()],
             Value::Switch(on) => vec![on.to_string()],
-            Value::List(texts) => texts,
+            Value::List(texts) | Value::Rows(texts) => texts,
         }
     }
 }
@@ -141,4 +152,13 @@ pub(super) fn parse_tracks(text: &str, first: usize) -> Result<Tracks, String> {
         "programme" | "program" => Ok(Tracks::Programme),
         list => typed::channel_list(list, first).map(Tracks::Channels),
     }
+}
+
+/// A set-up may be used from another working folder, so a flag's path is made whole.
+pub(super) fn path(none: &str, text: &str, origin: Origin) -> Result<Option<PathBuf>, String> {
+    unless(
+        none,
+        text,
+        |text| if origin == Origin::Flag { std::path::absolute(text) } else { Ok(typed_path(text)) },
+    )
 }

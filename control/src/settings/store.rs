@@ -8,11 +8,12 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, ensure};
 use biphase_files::replace_file;
 
-use super::key::Origin;
-use super::{Retention, Setup, keys, text};
+use super::spelling::Origin;
+use super::{Retention, Setup, keys};
+use crate::text;
 
-/// A real file is a kilobyte or two.
-const LARGEST: u64 = 1 << 20;
+/// A file is a kilobyte or two, and its cues. This has room for the largest sheet of those, however it is quoted.
+const LARGEST: u64 = 32 << 20;
 
 /// Reads the set-up with this name, or at this path. A warning may come with it.
 pub fn load_named(name: &str) -> Result<(Setup, Option<String>)> {
@@ -80,7 +81,9 @@ impl Remembered {
     fn save(&self, mut setup: Setup) -> Result<()> {
         let ((old, text), usual) = (load(&self.path)?.unwrap_or_default(), Setup::default());
         setup.send &= old.engine.mode == setup.engine.mode;
-        for (_, key) in keys().filter(|(_, key)| key.retention == Retention::Run) {
+        for (_, key) in
+            keys().filter(|(_, key)| matches!(key.retention, Retention::Run | Retention::ProjectOrRun))
+        {
             if key.texts(&setup) != key.texts(&usual) {
                 (key.read)(&mut setup, &key.texts(&old), Origin::File).map_err(|error| anyhow!(error))?;
             }
@@ -112,7 +115,7 @@ fn load(path: &Path) -> Result<Option<(Setup, String)>> {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             file => file?.take(LARGEST + 1).read_to_end(&mut bytes)?,
         };
-        ensure!(bytes.len() as u64 <= LARGEST, "it is over 1 MB, and so no settings file");
+        ensure!(bytes.len() as u64 <= LARGEST, "it is over 32 MB, and so no settings file");
         let text = text::decode(&bytes)
             .map_err(|line| anyhow!("line {line}: this is not Unicode; save the file as UTF-8"))?;
         Ok(Some((Setup::parse(&text)?, text)))

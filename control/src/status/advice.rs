@@ -1,9 +1,10 @@
 //! What there is to tell the operator about faults, the input and the routing.
 
 use biphase_dsp::aes::Warning;
-use biphase_dsp::engine::{METERED_CHANNELS, Mode};
+use biphase_dsp::engine::{METERED_CHANNELS, Mode, Source};
 
-use super::{State, Status};
+use super::{State, Status, rate_name};
+use crate::show::{ActionKind, Carrier};
 use crate::{ChannelNames, check_channels};
 
 /// Something that works, but perhaps not as the user means it to.
@@ -32,8 +33,8 @@ impl Status {
     pub fn cautions(&self) -> Vec<Caution> {
         let jam = "The jam has been carried over a pause by the computer's clock, and may be out. Jam again.";
         let jam = (self.is_jam_in_doubt && self.engine.jam.is_some()).then(|| jam.to_owned());
-        let plain =
-            self.audio.warnings.iter().cloned().chain(jam).map(|text| Caution { text, free_output: None });
+        let plain = self.backup_caution().into_iter().chain(self.audio.warnings.iter().cloned()).chain(jam);
+        let plain = plain.chain(self.cue_cautions()).map(|text| Caution { text, free_output: None });
         plain.chain(self.routing_cautions()).collect()
     }
 
@@ -45,7 +46,11 @@ impl Status {
         let advice = match (view.peak_db, elsewhere) {
             _ if view.state != State::NoSignal => return None,
             _ if view.stalled => "No audio is arriving.",
-            _ if self.setup.mtc_in.is_some() => "No MIDI Time Code is arriving. Check the port.",
+            _ if self.engine.backup.is_some_and(|it| it.is_in_use) => return self.backup_caution(),
+            _ if self.setup.source() == Source::Mtc => "No MIDI Time Code is arriving. Check the port.",
+            _ if self.setup.source() == Source::ArtNet => {
+                "No Art-Net time code is arriving. Check the address."
+            }
             (_, Some(channel)) => {
                 let channel = ChannelNames::input(settings).short(channel);
                 return Some(format!("There is code on channel {channel}. Choose that channel, or Auto."));
@@ -55,6 +60,27 @@ impl Status {
             (Some(_), _) => "There is sound, but no time code. Check the channel.",
         };
         Some(advice.to_owned())
+    }
+
+    fn cue_cautions(&self) -> impl Iterator<Item = String> {
+        let (setup, view) = (&self.setup, self.view());
+        let cues = Some(&setup.show.cues).filter(|_| self.permit.cues);
+        let lacks =
+            |carriers: &[Carrier]| setup.destinations.iter().all(|to| !carriers.contains(&to.protocol.cues));
+        let osc = cues.is_some_and(|cues| cues.sends(ActionKind::Osc)) && lacks(&[Carrier::Osc]);
+        let midi = cues.is_some_and(|cues| cues.sends_midi()) && lacks(&[Carrier::Midi, Carrier::SpareMidi]);
+        // A reader needs a second of code to be sure of the rate, which is when it knows the drift.
+        let rate = view.rate.filter(|_| view.drift_ppm.is_some() || view.state == State::Generating);
+        let beyond = cues.zip(rate).and_then(|(cues, rate)| Some((cues.beyond(rate)?, rate_name(rate))));
+        [
+            osc.then(|| "Cues have OSC, and there is no OSC destination to send it to.".to_owned()),
+            midi.then(|| "Cues have MIDI, and there is no MIDI port to send it to.".to_owned()),
+            beyond.map(|(label, rate)| {
+                format!("A cue is at {label}, which {rate} fps lacks. It fires on the next frame.")
+            }),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     fn routing_cautions(&self) -> Vec<Caution> {

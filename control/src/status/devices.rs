@@ -1,5 +1,6 @@
 //! What the app or the host tells the core of its audio.
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use crate::MidiPorts;
@@ -36,6 +37,17 @@ pub struct DeviceStatus {
     pub fault: Option<String>,
     /// What a sound server adds to the level of the code's channel, in dB.
     pub gain_db: f32,
+}
+
+/// Where the core is listening.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Listening {
+    /// For OSC.
+    pub osc: Option<SocketAddr>,
+    /// For Art-Net time code.
+    pub art_net: Option<SocketAddr>,
+    /// Each address that the web page can be had at. One that only this computer can reach comes last.
+    pub web: Vec<SocketAddr>,
 }
 
 /// What the app's recorder is doing.

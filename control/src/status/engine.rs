@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use biphase_dsp::engine::{JamStatus, Motion};
+use biphase_dsp::engine::{BackupStatus, JamStatus, Motion};
 use biphase_dsp::ltc::UserFormat;
 use biphase_dsp::time::{Label, Position, Rate, UserBits};
 
-use super::view::{View, rounded};
+use super::view::{State, View, rounded};
 use crate::Meters;
 
 /// What the engine is doing. It is rounded as it is shown, so it changes only when a display would.
@@ -18,6 +18,8 @@ pub struct EngineStatus {
     pub has_locked: bool,
     /// The jam, once one is taken.
     pub jam: Option<JamView>,
+    /// The main source and the backup, if there is one.
+    pub backup: Option<BackupView>,
     /// In a plugin, the incoming time less the host's timeline, while both run.
     pub timeline_offset: Option<Position>,
     /// Times that callbacks came late, and caught up.
@@ -29,6 +31,36 @@ pub struct EngineStatus {
     /// What is on each input channel.
     pub meters: Meters,
     pub(crate) outgoing: Option<Outgoing>,
+}
+
+/// How the main source and its backup stand, as it is shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BackupView {
+    /// Whether the time comes from the backup.
+    pub is_in_use: bool,
+    /// The main source.
+    pub main: State,
+    /// The backup.
+    pub backup: State,
+    /// How far the backup is ahead, in milliseconds, while both are locked.
+    pub lead_ms: Option<i64>,
+    /// Whether going over would be a jump.
+    pub disagrees: bool,
+    /// Whether the main source has been locked for a second with nothing from the backup.
+    pub is_missing: bool,
+}
+
+impl BackupView {
+    pub(crate) fn of(status: BackupStatus, is_missing: bool) -> BackupView {
+        BackupView {
+            is_in_use: status.is_in_use,
+            main: status.main.into(),
+            backup: status.backup.into(),
+            lead_ms: status.lead.map(|lead| (lead.seconds() * 1e3).round() as i64),
+            disagrees: status.disagrees,
+            is_missing,
+        }
+    }
 }
 
 /// How a jam is holding, as it is shown.

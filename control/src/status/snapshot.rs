@@ -7,7 +7,8 @@ use biphase_dsp::engine::{Mode, Motion};
 use biphase_dsp::time::{Label, Position, Rate};
 
 use super::engine::Outgoing;
-use super::{AudioStatus, EngineStatus, RecordStatus, State, Traces, View};
+use super::{AudioStatus, EngineStatus, Listening, RecordStatus, State, Traces, View};
+use crate::show::CuePlan;
 use crate::{Face, Log, Marks, MidiPorts, Permit, Setup};
 
 /// What can be at fault, other than a device or the recorder. The most pressing is first.
@@ -17,6 +18,8 @@ pub enum FaultSource {
     HostMidi,
     /// One of the system's MIDI ports, or a destination on the network.
     Outputs,
+    /// A port that is to be listened on.
+    Listeners,
     /// The log file.
     Log,
     /// The settings file.
@@ -46,7 +49,17 @@ pub struct Status {
     pub refused: u64,
     /// Whether the jam has been carried over a sleep or a pause since it was taken.
     pub is_jam_in_doubt: bool,
-    /// What has gone wrong so far.
+    /// Whether the stopped generator has been moved, so that its preset shows and not its last frame.
+    pub is_at_preset: bool,
+    /// The song that was last gone to.
+    pub chosen_song: Option<usize>,
+    /// What an audio host's MIDI port fires cues by.
+    pub cue_plan: Arc<CuePlan>,
+    /// How many cues have fired.
+    pub cues_fired: u64,
+    /// The ports that are open to others.
+    pub listening: Arc<Listening>,
+    /// What has gone wrong so far, and each cue.
     pub log: Arc<Log>,
     /// The marks.
     pub marks: Arc<Marks>,
@@ -63,11 +76,17 @@ impl Status {
     pub fn rate_to_send(&self) -> Rate {
         let settings = &self.setup.engine;
         let generated = self.running().filter(|_| matches!(settings.mode, Mode::Generate | Mode::Jam));
+        let generated = generated.or(self.engine.outgoing.filter(|_| self.permit.is_paused));
         settings
             .rate
             .or(generated.map(|outgoing| outgoing.rate))
             .or(self.engine.incoming.rate)
             .unwrap_or(Rate::Fps25)
+    }
+
+    /// Whether there is a generator that can be paused and moved. In a plugin, the host does that.
+    pub fn has_transport(&self) -> bool {
+        self.face == Face::App && self.setup.engine.mode == Mode::Generate
     }
 
     /// Whether LTC is going out.
@@ -126,14 +145,18 @@ impl Status {
         }
     }
 
+    /// The same for a script, which must not take the start that the generator stands by at for a time that is going out.
+    pub fn script_view(&self) -> View {
+        let view = self.view();
+        let is_real = view.speed != 0.0 || !matches!(view.state, State::Stopped | State::NoOutput);
+        View { label: view.label.filter(|_| is_real), ..view }
+    }
+
     /// The incoming code as it would go out, so that the display never steps by the offset.
     fn with_offset(&self, incoming: View) -> View {
         let Some((label, rate)) = incoming.label.zip(incoming.rate) else { return incoming };
-        let (settings, quarter) = (&self.setup.engine, Position::from_seconds(0.25 / rate.fps()));
-        // From inside the frame, so that a rounded offset does not change the label.
-        let (position, rate) =
-            (label.position(rate) + quarter + settings.offset, settings.rate.unwrap_or(rate));
-        View { label: Some(position.label(rate)), rate: Some(rate), ..incoming }
+        let (label, rate) = self.setup.engine.outgoing_frame(label, rate);
+        View { label: Some(label), rate: Some(rate), ..incoming }
     }
 
     fn running(&self) -> Option<Outgoing> {
@@ -150,14 +173,17 @@ impl Status {
             None if self.permit.is_started && self.engine.outgoing.is_some_and(|it| it.stalled) => {
                 State::NoOutput
             }
+            None if self.permit.is_paused => State::Paused,
             _ => State::Stopped,
         };
         // A generator that has run holds its last frame, as its destinations do. Before that it shows its start.
         let held = self.engine.outgoing.filter(|outgoing| outgoing.motion != Motion::Idle || !is_app);
+        let held = held.filter(|_| !self.is_at_preset);
         let rate = held.map_or(self.rate_to_send(), |outgoing| outgoing.rate);
         let preset = Some(settings.start.nearest(rate)).filter(|_| is_app && !self.setup.from_time_of_day);
-        let level_db = (state == State::Generating && self.permit.ltc)
-            .then_some(settings.level_db + self.audio.output.gain_db);
+        let level_db = (self.permit.ltc
+            && (state == State::Generating || state == State::Paused && self.is_sending()))
+        .then_some(settings.level_db + self.audio.output.gain_db);
         View {
             state,
             label: held.map(|outgoing| outgoing.label).or(preset),

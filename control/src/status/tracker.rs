@@ -7,7 +7,7 @@ use biphase_dsp::chase::State;
 use biphase_dsp::engine::{InputStatus, Motion, OutputStatus, Report};
 use biphase_dsp::time::Position;
 
-use super::engine::{EngineStatus, JamView, Outgoing};
+use super::engine::{BackupView, EngineStatus, JamView, Outgoing};
 use super::view::View;
 use crate::Meters;
 
@@ -18,6 +18,8 @@ const METER_INTERVAL: Duration = Duration::from_millis(100);
 const BEST_SNR_DB: f32 = 30.0;
 /// No device is this late, so a report is shown by then whatever its stream says.
 const MAX_LATENCY: Duration = Duration::from_secs(4);
+/// A backup of another kind takes longer to lock, and a dropout in it is soon over.
+const BACKUP_PATIENCE: Duration = Duration::from_secs(1);
 /// The offset from the timeline is rounded to this part of a second.
 const OFFSET_STEPS: u32 = 240_000;
 
@@ -36,6 +38,8 @@ pub(crate) struct Tracker {
     /// Smoothed, since one frame's figure flickers.
     snr_db: Option<f32>,
     meter_due: Duration,
+    /// Since when the main source has been locked and the backup has not.
+    lacks_backup_since: Option<Duration>,
 }
 
 impl Tracker {
@@ -49,6 +53,9 @@ impl Tracker {
             Report::Input(input) => {
                 self.meter(&input, now);
                 self.has_locked |= input.reading.state == State::Locked;
+                let lacks_backup =
+                    input.backup.is_some_and(|it| it.main == State::Locked && it.backup != State::Locked);
+                self.lacks_backup_since = self.lacks_backup_since.or(Some(now)).filter(|_| lacks_backup);
                 self.input = Some((input, now));
             }
             Report::Output(output) => {
@@ -108,6 +115,15 @@ impl Tracker {
             self.output.filter(|&(_, at)| is_fresh(at)).and_then(|(output, _)| output.timeline_offset);
         let timeline_offset =
             offset.map(|offset| Position::from_samples(offset.samples(OFFSET_STEPS), OFFSET_STEPS));
+        let backup = self.input.and_then(|(input, at)| {
+            let is_missing = self.lacks_backup_since.is_some_and(|since| at > since + BACKUP_PATIENCE);
+            let view = BackupView::of(input.backup?, is_missing);
+            Some(if is_fresh(at) {
+                view
+            } else {
+                BackupView { is_in_use: view.is_in_use, ..BackupView::default() }
+            })
+        });
         let mut meters = Meters::default();
         if let Some((input, _)) = self.input.filter(|&(_, at)| is_fresh(at)) {
             meters.code = input.code_channels;
@@ -121,6 +137,7 @@ impl Tracker {
             outgoing,
             has_locked: self.has_locked,
             jam,
+            backup,
             timeline_offset,
             meters,
             late,

@@ -26,6 +26,8 @@ pub enum State {
     Generating,
     /// The clock was set from code, and runs free.
     Jammed,
+    /// The generator stands, and will run on from there.
+    Paused,
     /// The generator is silent.
     Stopped,
     /// The generator's LTC cannot go out: its device is lost or muted, or lacks the channel.
@@ -43,6 +45,7 @@ impl State {
             State::Freewheel => "FREEWHEEL",
             State::Generating => "GENERATING",
             State::Jammed => "JAMMED",
+            State::Paused => "PAUSED",
             State::Stopped => "STOPPED",
             State::NoOutput => "NO OUTPUT",
         }
@@ -57,7 +60,19 @@ impl State {
             State::Pooled => "pooled",
             State::Freewheel => "freewheel",
             State::Generating | State::Jammed => "generating",
+            State::Paused => "paused",
             State::NoOutput => "no-output",
+        }
+    }
+}
+
+impl From<chase::State> for State {
+    fn from(state: chase::State) -> State {
+        match state {
+            chase::State::NoSignal => State::NoSignal,
+            chase::State::Locking => State::Locking,
+            chase::State::Locked => State::Locked,
+            chase::State::Freewheel => State::Freewheel,
         }
     }
 }
@@ -92,12 +107,9 @@ pub struct View {
 impl View {
     pub(crate) fn of_input(input: &InputStatus, peak: f32, snr_db: f32) -> View {
         let reading = &input.reading;
-        let state = match reading.state {
-            chase::State::NoSignal => State::NoSignal,
-            chase::State::Locking => State::Locking,
-            chase::State::Locked if reading.pooled => State::Pooled,
-            chase::State::Locked => State::Locked,
-            chase::State::Freewheel => State::Freewheel,
+        let state = match reading.state.into() {
+            State::Locked if reading.pooled => State::Pooled,
+            state => state,
         };
         let present = reading.frame.filter(|_| matches!(state, State::Locking | State::Locked));
         View {

@@ -1,8 +1,8 @@
 //! Offsets, and what to say of a label that does not mean what it seems to.
 
-use biphase_dsp::time::{Label, Position, Rate};
+use biphase_dsp::time::{Label, LabelError, Position, Rate};
 
-use super::numbers::{plain, sum_of_units};
+use super::numbers::{duration, plain, sum_of_units};
 
 const MINUS: [char; 4] = ['-', '−', '–', '－'];
 /// What an offset may begin with, on any keyboard.
@@ -31,6 +31,33 @@ pub fn offset(text: &str, rate: Option<Rate>) -> Result<Position, String> {
         }
     };
     Ok(if text.starts_with(MINUS) { -size } else { size })
+}
+
+/// A label that is kept with no rate. Every label exists at 60 frames a second.
+pub fn any_label(text: &str) -> Result<Label, String> {
+    Label::parse(text, Rate::Fps60).map_err(|error| match error {
+        LabelError::Missing { nearest, .. } => format!("no frame has that label; the nearest is {nearest}"),
+        _ => "type hours, minutes, seconds and frames, as in 01:00:00:00".to_owned(),
+    })
+}
+
+/// A length of up to a day: `3:20`, `3m20s`, or time code. One with frames in it needs a rate.
+pub fn song_length(text: &str, rate: Option<Rate>) -> Result<Position, String> {
+    let length = duration(text, rate.unwrap_or(Rate::Fps60))?;
+    if rate.is_none() && duration(text, Rate::Fps25) != Ok(length) {
+        return Err("a length with frames in it needs a rate; set one, or type it as 3:20.5".to_owned());
+    }
+    // It is written in milliseconds, and must read back the same.
+    let seconds = (length.seconds() * 1e3).round().max(1.0) / 1e3;
+    (seconds < LONGEST_OFFSET_SECONDS)
+        .then(|| Position::from_seconds(seconds))
+        .ok_or("that is over a day".to_owned())
+}
+
+/// A length with its units, which a spreadsheet cannot take for a time of day: `3m20.5s`.
+pub fn song_length_text(length: Position) -> String {
+    let milliseconds = (length.seconds() * 1e3).round() as i64;
+    format!("{}m{}s", milliseconds / 60_000, (milliseconds % 60_000) as f64 / 1e3)
 }
 
 /// The offset with its sign, in seconds, which need no rate.

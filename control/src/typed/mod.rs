@@ -2,11 +2,16 @@
 //!
 //! Each error is a phrase that says what to type instead.
 
+mod addresses;
 mod labels;
 mod numbers;
 mod routing;
 
-pub use labels::{SIGNS, offset, offset_in_seconds, offset_text, semicolon_warning};
+pub use addresses::{Network, ip, listening_address, networks};
+pub use labels::{
+    SIGNS, any_label, offset, offset_in_seconds, offset_text, semicolon_warning, song_length,
+    song_length_text,
+};
 pub use numbers::{
     LEVELS_DB, MAX_PRE_ROLL, MAX_TRIM_MS, SAMPLE_RATES, buffer, duration, freewheel, length, level, pre_roll,
     sample_rate, seconds, switch, trim,

@@ -118,7 +118,7 @@ impl TakeSplitter {
     fn read(&mut self, frame: Frame, is_own: bool, session: &mut Session) {
         let basis = Basis::of(&session.setup);
         let is_followed = is_own == (basis == Basis::Generator);
-        if is_followed && !is_own && session.setup.mtc_in.is_none() {
+        if is_followed && !is_own && session.setup.source() == biphase_dsp::engine::Source::Ltc {
             self.measure_gap(&self.placed(frame));
         }
         let frame = self.placed(frame);

@@ -1,7 +1,7 @@
 //! Works out the time code at a take's first sample, and improves on it as more code comes.
 
 use biphase_control::Setup;
-use biphase_dsp::engine::{Mode, Settings};
+use biphase_dsp::engine::{Mode, Settings, Source};
 use biphase_dsp::ltc::Frame;
 use biphase_dsp::time::{Position, Rate};
 use biphase_media::survey::Run;
@@ -24,6 +24,7 @@ pub enum Basis {
     Ltc,
     UnsteadyLtc,
     Mtc,
+    ArtNet,
     /// The clock that ran on from the incoming code, with none in the take.
     Freewheel,
     Jam,
@@ -36,7 +37,8 @@ impl Basis {
         match setup.engine.mode {
             Mode::Generate => Basis::Generator,
             Mode::Jam => Basis::Jam,
-            _ if setup.mtc_in.is_some() => Basis::Mtc,
+            _ if setup.source() == Source::Mtc => Basis::Mtc,
+            _ if setup.source() == Source::ArtNet => Basis::ArtNet,
             _ => Basis::Ltc,
         }
     }

@@ -57,6 +57,7 @@ impl Take {
         let mut description = match header.stamp.map(|(_, basis)| basis) {
             Some(Basis::Ltc) => "Stamped from incoming LTC.",
             Some(Basis::UnsteadyLtc) => "Stamped from LTC that was not at steady play speed: approximate.",
+            Some(Basis::ArtNet) => "Stamped from incoming Art-Net time code.",
             Some(Basis::Mtc) => "Stamped from incoming MIDI Time Code.",
             Some(Basis::Freewheel) => "Stamped from a freewheeling clock, with no incoming code.",
             Some(Basis::Jam) => "Stamped from a jammed clock.",

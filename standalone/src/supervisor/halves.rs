@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
-use biphase_control::outputs::MtcEncoder;
+use biphase_control::outputs::{Destination, MidiEncoder};
+use biphase_control::show::CuePlan;
 use biphase_control::{Control, SpanFeed};
 use biphase_devices::{Callback, Capture, Flow, MidiSink, MidiSource, Playback, Slot, Timestamp};
 use biphase_dsp::engine::{self, Layout, Listener, Sender};
 use biphase_dsp::mtc::Message;
-use biphase_dsp::time::Position;
 use ringbuf::traits::{Consumer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
@@ -34,6 +34,8 @@ pub struct Halves {
     input: Slot<InputHalf>,
     output: Slot<OutputHalf>,
     midi: Slot<HeapProd<(Message, Duration)>>,
+    /// The plans that a MIDI port may be holding, the newest last. None is freed on an audio thread.
+    cue_plans: Slot<Vec<Arc<CuePlan>>>,
     turns: [AtomicU64; 2],
     tickets: AtomicU64,
     /// Whether the output runs in the cycle of the host's MIDI ports, which may then read its spans.
@@ -48,7 +50,15 @@ impl Halves {
         let (input, output) =
             (Slot::new(InputHalf { listener, midi }), Slot::new(OutputHalf { sender, feed }));
         let (turns, tickets, is_output_in_graph) = Default::default();
-        Arc::new(Halves { input, output, midi: Slot::new(arriving), turns, tickets, is_output_in_graph })
+        Arc::new(Halves {
+            input,
+            output,
+            midi: Slot::new(arriving),
+            cue_plans: Slot::new(Vec::new()),
+            turns,
+            tickets,
+            is_output_in_graph,
+        })
     }
 
     /// A callback for a new stream. It does nothing until the half is handed to its ticket.
@@ -91,14 +101,27 @@ impl Halves {
         })
     }
 
-    /// Gives MIDI Time Code to one of the host's ports, on the samples of the block just played.
-    pub fn midi_source(self: &Arc<Halves>, offset: Position) -> MidiSource {
-        let (halves, mut encoder) = (self.clone(), MtcEncoder::new(offset));
+    /// Has the host's MIDI ports fire cues by `plan`, from their next cycle.
+    pub fn plan_cues(&self, plan: &Arc<CuePlan>) {
+        let unused: Option<Vec<_>> = self.cue_plans.with(|plans| {
+            plans.extend(plans.last().is_none_or(|last| !Arc::ptr_eq(last, plan)).then(|| plan.clone()));
+            plans.extract_if(.., |plan| Arc::strong_count(plan) == 1).collect()
+        });
+        drop(unused);
+    }
+
+    /// Gives MIDI Time Code and cues to one of the host's ports, on the samples of the block just played.
+    pub fn midi_source(self: &Arc<Halves>, destination: &Destination, plan: &Arc<CuePlan>) -> MidiSource {
+        self.plan_cues(plan);
+        let (halves, mut encoder, mut plan) = (self.clone(), MidiEncoder::new(destination), plan.clone());
         Box::new(move |write| {
+            halves
+                .cue_plans
+                .try_with(|plans| plans.last().into_iter().for_each(|newest| plan.clone_from(newest)));
             if halves.is_output_in_graph.load(Ordering::SeqCst) {
                 halves.output.try_with(|output| {
                     for span in output.sender.spans() {
-                        encoder.encode(span, &mut |sample, bytes| write(span.offset + sample, bytes));
+                        encoder.encode(span, &plan, &mut |sample, bytes| write(span.offset + sample, bytes));
                     }
                 });
             }
@@ -148,25 +171,36 @@ impl Playback for HalfCallback {
 
 #[cfg(test)]
 mod tests {
-    use biphase_control::{Command, Face, Setup};
+    use biphase_control::{AudioStatus, Command, Face, Setup};
     use biphase_dsp::engine::Mode;
+    use biphase_dsp::time::{Label, Rate};
     use biphase_tests::programs::wait_for;
 
     use super::*;
 
     #[test]
     fn every_callback_runs_without_allocating_and_only_in_its_turn() {
-        let mut setup = Setup::default();
+        let cues: Vec<_> = (0..10_000)
+            .map(|at| format!("'{},,,cc 1 2'", Label::from_frame_count(at, Rate::Fps25)))
+            .collect();
+        let show = format!("start = 0\narm = true\nmtc-out = 'virtual'\ncue = [{}]", cues.join(","));
+        let mut setup = Setup::parse(&show).unwrap();
         (setup.engine.mode, setup.engine.pass_programme) = (Mode::Generate, true);
         let (control, layout) = (Control::new(Face::App, setup), Layout::new(48_000, 1));
-        let halves = Halves::new(&control, layout);
+        control.report_audio(AudioStatus {
+            is_live: true,
+            carries_midi: [true; 2],
+            ..AudioStatus::default()
+        });
+        let (halves, status) = (Halves::new(&control, layout), control.status());
         let ((input, Callback::Capture(mut capture)), (output, Callback::Playback(mut playback))) =
             (halves.callback(Flow::Input), halves.callback(Flow::Output))
         else {
             panic!("the callbacks are of the wrong kind")
         };
         let (mut sink, mut source, mut messages) =
-            (halves.midi_sink(), halves.midi_source(Position::ZERO), 0);
+            (halves.midi_sink(), halves.midi_source(&status.setup.destinations[0], &status.cue_plan), [0; 2]);
+        drop(status);
         control.send(Command::Start);
         let mut cycle = |number: u64| {
             let (mut block, at) = ([0.0; 480], Duration::from_millis(10 * number));
@@ -175,7 +209,7 @@ mod tests {
                 playback.play(&mut [&mut block], 480, timing);
                 source(&mut |_, bytes| {
                     sink(bytes, at);
-                    messages += 1;
+                    messages[usize::from(bytes == [0xB0, 1, 2])] += 1;
                 });
                 capture.capture(&[&block], 480, timing);
             });
@@ -187,9 +221,12 @@ mod tests {
         // Each new input sends the output a new queue for programme.
         for turn in 1..20 {
             halves.hand_input_to(input, layout, |_| {});
+            // And each new plan leaves an old one to be freed.
+            control.send(Command::edit(&control.status().setup, |setup| setup.show.sends_last ^= true));
+            halves.plan_cues(&control.status().cue_plan);
             assert!((100 * turn..100 * turn + 100).filter(|&number| cycle(number)).count() > 70);
         }
-        assert!(messages > 1800);
+        assert!(messages[0] > 1800 && messages[1] > 450, "{messages:?}");
         wait_for("the code to come round", || control.status().engine.has_locked);
     }
 }

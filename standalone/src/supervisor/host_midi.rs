@@ -1,4 +1,4 @@
-//! MIDI Time Code through the audio host's own ports, where it is on the sample of the LTC.
+//! MIDI Time Code and cues through the audio host's own ports, where they are on the sample of the LTC.
 
 use std::sync::Arc;
 
@@ -49,13 +49,15 @@ impl HostMidi {
         let mut outcome =
             wire(graph, (Flow::Input, 0), source.cloned(), &self.ports.inputs, &mut self.source_peer);
 
+        halves.plan_cues(&status.cue_plan);
         let is_sent = |to: &&Destination| to.protocol.is_midi && sends && status.permit.outputs;
         self.places.assign(status.setup.destinations.iter().filter(is_sent));
         self.outputs.resize(self.places.iter().count(), Default::default());
         for (index, (destination, (offset, peer))) in self.places.iter().zip(&mut self.outputs).enumerate() {
             let new = destination.map(|to| to.offset);
             if new != *offset {
-                let set = graph.set_midi_output(index, new.map(|offset| halves.midi_source(offset)));
+                let set = graph
+                    .set_midi_output(index, destination.map(|to| halves.midi_source(to, &status.cue_plan)));
                 outcome = outcome.and(set.map(|()| *offset = new).map_err(|error| format!("{error:#}")));
             }
             let port = destination.and_then(|to| to.address.parse().ok());

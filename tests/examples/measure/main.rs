@@ -1,7 +1,8 @@
-//! Measures the reader and the generator. docs/performance.md holds the results.
+//! Measures the reader and the generator. docs/performance.md holds the results, and docs/show.md those of `show`.
 
 mod libltc;
 mod pool;
+mod show;
 mod snr;
 mod soak;
 mod speed;
@@ -14,6 +15,7 @@ fn main() -> ExitCode {
         ["speed"] => speed::run(),
         ["snr"] => snr::run(),
         ["pool"] => pool::run(),
+        ["show"] => show::run(),
         ["libltc"] => libltc::run(3000, 10_000),
         ["libltc", cases, first] if let (Ok(cases), Ok(first)) = (cases.parse(), first.parse()) => {
             libltc::run(cases, first)
@@ -27,7 +29,7 @@ fn main() -> ExitCode {
         }
         _ => {
             eprintln!(
-                "Use `cargo xtask measure` with speed, snr, pool, libltc [cases first], or soak [0.1 to 1000 hours [first take]]."
+                "Use `cargo xtask measure` with speed, snr, pool, show, libltc [cases first], or soak [0.1 to 1000 hours [first take]]."
             );
             return ExitCode::from(2);
         }

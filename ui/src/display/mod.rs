@@ -4,6 +4,7 @@ mod digits;
 mod glass;
 mod notice;
 mod readouts;
+mod show;
 
 use biphase_control::outputs::PROTOCOLS;
 use biphase_control::{FaultSource, State, TimeFormat, View};
@@ -19,6 +20,8 @@ use crate::widgets::described;
 const DESIGN_SIZE: [f32; 2] = [896.0, 300.0];
 /// In a window less than this wide or high, in points, the digits leave no room for readouts.
 const READOUTS_SIZE: [f32; 2] = [620.0, 160.0];
+/// The song and the next cue come before the readouts, and take this much height.
+const SHOW_HEIGHT: f32 = 48.0;
 
 impl PanelPass<'_> {
     pub fn display(&mut self, ui: &mut Ui, is_framed: bool) {
@@ -32,9 +35,15 @@ impl PanelPass<'_> {
         let (lamp, ink) = look(view.state, demo);
         let word = if demo { "DEMO" } else { view.state.word() };
         let notice = self.notice(ui.ctx(), &view);
-        let said =
-            [word, &self.time_text().unwrap_or_default(), notice.as_ref().map_or("", |(text, _)| text)];
-        described(ui, &response, egui::accesskit::Role::Timer, said.join(" ").trim());
+        let show = show::ShowLine::of(self.status);
+        let said = [
+            word,
+            &self.time_text().unwrap_or_default(),
+            &show.as_ref().map(ToString::to_string).unwrap_or_default(),
+            notice.as_ref().map_or("", |(text, _)| text),
+        ];
+        let said: Vec<_> = said.into_iter().filter(|words| !words.is_empty()).collect();
+        described(ui, &response, egui::accesskit::Role::Timer, &said.join(" "));
 
         let painter = ui.painter_at(glass.expand(1.0));
         if is_framed {
@@ -56,10 +65,17 @@ impl PanelPass<'_> {
         }
 
         let mut room = inner.with_min_y(badge.bottom() + 16.0 * unit);
-        if glass.width() >= READOUTS_SIZE[0] && glass.height() >= READOUTS_SIZE[1] {
+        let show = show.filter(|_| glass.width() >= READOUTS_SIZE[0] && glass.height() >= READOUTS_SIZE[1]);
+        let spare_height = glass.height() - if show.is_some() { 2.0 * SHOW_HEIGHT } else { 0.0 };
+        if glass.width() >= READOUTS_SIZE[0] && spare_height >= READOUTS_SIZE[1] {
             let row = inner.with_min_y(inner.bottom() - (40.0 * unit).max(28.0));
             display.readouts(row, &view, &self.setup);
             room.max.y = row.top() - 16.0 * unit;
+        }
+        if let Some(show) = show {
+            let row = room.with_min_y(room.bottom() - SHOW_HEIGHT * unit * boost);
+            Glass { unit: unit * boost, ..display }.show_line(row, &show);
+            room.max.y = row.top() - 12.0 * unit;
         }
         digits::paint(&painter, room, &numerals(&view, self.setup.display.format), ink);
     }
@@ -86,7 +102,11 @@ impl PanelPass<'_> {
             .chain(destinations)
             .filter(|&(_, is_on)| is_on)
             .map(|(name, _)| (name.to_owned(), Ink::Outline(BLUE)));
-        recording.into_iter().chain(outputs).collect()
+        let backup =
+            status.backup().filter(|it| it.is_in_use).map(|_| ("BACKUP".to_owned(), Ink::Solid(AMBER)));
+        let cues = (status.permit.cues && !self.setup.show.cues.is_empty())
+            .then(|| ("CUES".to_owned(), Ink::Solid(GREEN)));
+        recording.into_iter().chain(backup).chain(cues).chain(outputs).collect()
     }
 }
 
@@ -111,6 +131,7 @@ fn look(state: State, demo: bool) -> (Ink, Ink) {
         State::Freewheel => (Ink::Outline(AMBER), Ink::Outline(AMBER)),
         State::Locking => (Ink::Outline(TEXT), Ink::Outline(HELD)),
         State::NoSignal | State::NoOutput => (Ink::Outline(RED), Ink::Solid(HELD)),
+        State::Paused => (Ink::Outline(BLUE), Ink::Solid(HELD)),
         State::Stopped => (Ink::Outline(CAPTION), Ink::Solid(HELD)),
     }
 }

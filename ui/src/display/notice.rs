@@ -36,6 +36,7 @@ impl PanelPass<'_> {
             (State::Locked, _) if self.is_app() && permit.ltc && !permit.is_started => {
                 ("No LTC goes out until you press Send. Code is loud.", CAPTION)
             }
+            (State::Paused, _) if status.is_sending() => ("LTC is repeating this frame.", CAPTION),
             (State::Stopped, _) if self.is_app() => {
                 ("Nothing is sent until you press Start. Code is loud.", CAPTION)
             }

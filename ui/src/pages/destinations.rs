@@ -11,8 +11,9 @@ use crate::theme::{CAPTION, CONTROL_HEIGHT};
 use crate::widgets::{captioned, described, key};
 
 impl PanelPass<'_> {
-    pub(super) fn new_destinations(&mut self, ui: &mut Ui) {
-        for &protocol in PROTOCOLS {
+    /// Those that `are_time_code` are on the Output page, and those for cues on the Show page.
+    pub(super) fn new_destinations(&mut self, ui: &mut Ui, are_time_code: bool) {
+        for &protocol in PROTOCOLS.iter().filter(|protocol| protocol.has_offset == are_time_code) {
             let new =
                 if protocol.is_midi { self.new_port(ui, protocol) } else { self.new_address(ui, protocol) };
             let is_known =
@@ -37,10 +38,13 @@ impl PanelPass<'_> {
         })?
     }
 
-    pub(super) fn destination_lines(&mut self, ui: &mut Ui) {
+    pub(super) fn destination_lines(&mut self, ui: &mut Ui, are_time_code: bool) {
         let mut removed = None;
         for index in 0..self.setup.destinations.len() {
             let Destination { protocol, address, offset } = self.setup.destinations[index].clone();
+            if protocol.has_offset != are_time_code {
+                continue;
+            }
             let name =
                 address.parse().ok().filter(|_| protocol.is_midi).map_or(address, |port| port_name(&port));
             ui.horizontal(|ui| {
@@ -54,9 +58,12 @@ impl PanelPass<'_> {
                 };
                 cell(70.0, RichText::new(protocol.lamp).color(CAPTION));
                 cell(250.0, RichText::new(&name));
-                cell(52.0, RichText::new("offset").color(CAPTION));
-                let typed = self.offset_field(ui, &format!("Offset of destination {}", index + 1), offset);
-                self.setup.destinations[index].offset = typed.unwrap_or(offset);
+                if are_time_code {
+                    cell(52.0, RichText::new("offset").color(CAPTION));
+                    let typed =
+                        self.offset_field(ui, &format!("Offset of destination {}", index + 1), offset);
+                    self.setup.destinations[index].offset = typed.unwrap_or(offset);
+                }
                 let remove = key(ui, "×", false);
                 described(ui, &remove, egui::accesskit::Role::Button, &format!("Remove {name}"));
                 removed = removed.or(remove.clicked().then_some(index));
@@ -73,7 +80,7 @@ impl PanelPass<'_> {
         self.memory.fields.show(ui, name, 112.0, shown, |text| typed::offset(text, rate))
     }
 
-    fn known_rate(&self) -> Option<Rate> {
+    pub(super) fn known_rate(&self) -> Option<Rate> {
         self.setup.engine.rate.or(self.status.view().rate)
     }
 }

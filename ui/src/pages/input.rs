@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use biphase_control::{ChannelNames, rate_name};
-use biphase_dsp::engine::{METERED_CHANNELS, Mode};
+use biphase_dsp::engine::{METERED_CHANNELS, Mode, Source};
 use biphase_dsp::time::Rate;
 use egui::{Ui, vec2};
 
@@ -19,7 +19,7 @@ impl PanelPass<'_> {
             if self.is_app() {
                 self.device_menu(ui, true);
             }
-            if follows && self.setup.mtc_in.is_none() {
+            if follows && self.setup.source() == Source::Ltc {
                 self.input_channel(ui);
             }
             if follows && self.is_app() {
@@ -44,6 +44,9 @@ impl PanelPass<'_> {
                 *mute ^= captioned(ui, "INCOMING CODE", |ui| key(ui, "Mute", *mute).clicked());
             }
         });
+        if follows {
+            row(ui, |ui| self.other_sources(ui));
+        }
         self.all_meters(ui);
     }
 
@@ -54,7 +57,7 @@ impl PanelPass<'_> {
         captioned(ui, "CHANNEL", |ui| menu(ui, "input channel", 108.0, &mut settings.input, choices, name));
     }
 
-    /// Choosing a port makes it the source.
+    /// Choosing a port makes it the source, unless MIDI Time Code is the backup.
     fn midi_source(&mut self, ui: &mut Ui) {
         let mut port = self.setup.mtc_in.clone();
         self.port_menu(ui, "MTC IN", "Off: read LTC", &mut port, self.status.midi_ports()[0]);
@@ -74,7 +77,7 @@ impl PanelPass<'_> {
 
     /// The signal cannot tell 50 from 25, nor MTC 29.97 from 30. Reading can be told no other rate.
     fn frame_pairs(&mut self, ui: &mut Ui) {
-        let (is_midi, settings) = (self.setup.mtc_in.is_some(), &mut self.setup.engine);
+        let (is_midi, settings) = (self.setup.source() != Source::Ltc, &mut self.setup.engine);
         let is_hidden = |rate: &Rate| rate.carrier() != *rate || is_midi && rate.is_pulled_down();
         let choices = std::iter::once(None).chain(Rate::ALL.iter().copied().filter(is_hidden).map(Some));
         let name = |rate: &Option<Rate>| rate.filter(is_hidden).map_or("As sent".to_owned(), rate_name);

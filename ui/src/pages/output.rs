@@ -27,13 +27,13 @@ impl PanelPass<'_> {
             row(ui, |ui| self.content(ui));
         }
         row(ui, |ui| {
-            self.new_destinations(ui);
+            self.new_destinations(ui, true);
             self.trim(ui);
             if makes_code && self.is_app() {
                 self.ltc_keys(ui);
             }
         });
-        self.destination_lines(ui);
+        self.destination_lines(ui, true);
         self.caution_lines(ui);
     }
 

@@ -6,10 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
+use biphase_control::Control;
 use biphase_control::settings::Console;
-use biphase_control::{Control, State};
 
-use super::json;
 use super::notes::{LAST_WORDS, Notes};
 use super::terminal::Terminal;
 
@@ -49,14 +48,9 @@ fn print(control: &Control, must_end: &AtomicBool, notes: &Notes) -> Result<()> 
                 warned.push(caution.text);
             }
         }
-        let mut view = status.view();
-        // A script must not take the start that the generator stands by at for a time that is going out.
-        view.label = view
-            .label
-            .filter(|_| view.speed != 0.0 || !matches!(view.state, State::Stopped | State::NoOutput));
         match &mut terminal {
-            Some(terminal) => terminal.show(&status, view)?,
-            None => std::io::stdout().write_all(format!("{}\n", json::line(&status, &view)?).as_bytes())?,
+            Some(terminal) => terminal.show(&status, status.script_view())?,
+            None => std::io::stdout().write_all(format!("{}\n", status.to_json()).as_bytes())?,
         }
         let _ = woken.recv_timeout(HEARTBEAT);
     }

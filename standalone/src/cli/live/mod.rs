@@ -1,7 +1,6 @@
 //! The `live` command: the app, in a window, on a terminal or as JSON.
 
 mod console;
-mod json;
 mod notes;
 mod run;
 mod terminal;

@@ -24,6 +24,7 @@ use crate::{App, Missing, system, window};
     biphase live --mtc-out virtual --art-net 2.0.0.10 --art-net 2.0.0.11@+1h --log show.csv\n  \
     biphase live --record takes --tracks 1,2 --follow-code --terminal\n  \
     biphase live --aes stereo,stereo,mono,mono --mode regenerate --out-channel 4B --pass-programme\n  \
+    biphase live --cues show.csv --osc-out 10.0.0.5:53000 --backup-channel 2 --web 0.0.0.0:8080\n  \
     biphase live --config show\n  \
     biphase live --json --seconds 5"
 )]
@@ -75,6 +76,9 @@ fn run_saying(args: &Args, notes: &Notes) -> Result<Outcome> {
     let app = App::start(setup.clone(), if is_strict { Missing::Refuse } else { Missing::Await })?;
     if app.control().status().setup.demo && !setup.demo {
         notes.say("no audio input can be opened, so this is a DEMO: no real code is read or sent");
+    }
+    for address in &app.control().status().listening.web {
+        notes.say(format!("the display is at http://{address}/"));
     }
     // The time counts from here, so opening a device does not use it up.
     let deadline = setup.run_for.and_then(|time| Instant::now().checked_add(time));

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use biphase_control::{ChannelNames, JamView, State, Status, View, rate_name};
+use biphase_control::{ChannelNames, JamView, State, Status, View, clock_text, rate_name};
 use biphase_dsp::ltc::Direction;
 use console::{Style, Term};
 
@@ -20,6 +20,8 @@ struct Shown {
     demo: bool,
     fault: Option<String>,
     recorder: Option<String>,
+    /// The song and the next cue.
+    show: [Option<String>; 2],
 }
 
 pub struct Terminal {
@@ -41,6 +43,7 @@ impl Terminal {
             demo: status.setup.demo,
             fault: status.fault(),
             recorder: status.recorder.tally(),
+            show: show(status),
         };
         let is_due = self.shown.as_ref().is_none_or(|(shown, at)| {
             if self.term.is_term() {
@@ -73,7 +76,23 @@ impl Drop for Terminal {
     }
 }
 
-fn line(&Shown { view, ref channel, jam, ref advice, demo, ref fault, ref recorder }: &Shown) -> String {
+fn show(status: &Status) -> [Option<String>; 2] {
+    let song = status.song().map(|song| {
+        let left = song.remaining.map(|left| format!(" -{}", clock_text(left, true))).unwrap_or_default();
+        format!("{} {}{left}", status.setup.show.songs.title(song.index), clock_text(song.elapsed, false))
+    });
+    let armed = if status.permit.cues { "" } else { " (disarmed)" };
+    [
+        song,
+        status
+            .next_cue()
+            .map(|next| format!("next {} in {}{armed}", next.cue.title(), clock_text(next.wait, true))),
+    ]
+}
+
+fn line(
+    &Shown { view, ref channel, jam, ref advice, demo, ref fault, ref recorder, ref show }: &Shown,
+) -> String {
     let style = match view.state {
         _ if demo => Style::new().magenta(),
         State::Locked => Style::new().green().bold(),
@@ -81,13 +100,15 @@ fn line(&Shown { view, ref channel, jam, ref advice, demo, ref fault, ref record
         State::Generating | State::Jammed => Style::new().cyan().bold(),
         State::Freewheel => Style::new().yellow(),
         State::NoSignal | State::NoOutput => Style::new().red(),
-        State::Locking | State::Stopped => Style::new(),
+        State::Locking | State::Paused | State::Stopped => Style::new(),
     };
     let label = view.label.map_or_else(|| "--:--:--:--".to_owned(), |label| label.to_string());
     let head = format!("{}{label}  {:<10}", if demo { "DEMO  " } else { "" }, view.state.word());
     let details = match fault.as_deref().or(advice.as_deref()) {
         Some(advice) => vec![Some(advice.to_owned())],
         None => vec![
+            show[0].clone(),
+            show[1].clone(),
             view.rate.map(|rate| format!("{} fps", rate_name(rate))),
             jam.map(|jam| jam.to_string()),
             view.drift_ppm.map(|drift| format!("{drift:+.1} ppm")),

@@ -1,7 +1,11 @@
-//! The lines of `--json`. Scripts rely on the keys, so keys are only ever added.
+//! The status as `--json` prints it and the web page reads it. Scripts rely on the keys, so keys are only ever added.
 
-use biphase_control::{ChannelNames, Status, View, user_text};
+use biphase_dsp::time::Position;
 use serde::Serialize;
+
+use super::view::rounded;
+use super::{Status, user_text};
+use crate::ChannelNames;
 
 #[derive(Serialize)]
 struct Line {
@@ -29,6 +33,50 @@ struct Line {
     record: Record,
     dropped: u64,
     refused: u64,
+    display: Display,
+    song: Option<Song>,
+    cues: Cues,
+    backup: Option<Backup>,
+    web: Vec<String>,
+    osc_in: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Display {
+    timecode: Option<String>,
+    word: &'static str,
+}
+
+#[derive(Serialize)]
+struct Song {
+    number: usize,
+    name: String,
+    elapsed: f64,
+    remaining: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Cues {
+    count: usize,
+    armed: bool,
+    fired: u64,
+    next: Option<Cue>,
+}
+
+#[derive(Serialize)]
+struct Cue {
+    name: String,
+    timecode: String,
+    seconds: f64,
+}
+
+#[derive(Serialize)]
+struct Backup {
+    in_use: bool,
+    state: &'static str,
+    main_state: &'static str,
+    lead_ms: Option<i64>,
+    disagrees: bool,
 }
 
 #[derive(Serialize)]
@@ -48,9 +96,18 @@ struct Jam {
     drift_ppm: f64,
 }
 
-pub fn line(status: &Status, view: &View) -> serde_json::Result<String> {
-    let (engine, recorder) = (&status.engine, &status.recorder);
-    serde_json::to_string(&Line {
+impl Status {
+    /// One line of JSON, without its end.
+    pub fn to_json(&self) -> String {
+        // Only a map whose keys are not text can fail.
+        serde_json::to_string(&line(self)).unwrap_or_default()
+    }
+}
+
+fn line(status: &Status) -> Line {
+    let (engine, recorder, view) = (&status.engine, &status.recorder, status.script_view());
+    let (show, seconds) = (&status.setup.show, |time: Position| rounded(time.seconds(), 1000.0));
+    Line {
         timecode: view.label.map(|label| label.to_string()),
         state: view.state.key(),
         rate: view.rate.map(|rate| rate.to_string()),
@@ -89,5 +146,34 @@ pub fn line(status: &Status, view: &View) -> serde_json::Result<String> {
         },
         dropped: engine.dropped,
         refused: status.refused,
-    })
+        display: Display {
+            timecode: status.view().label.map(|label| label.to_string()),
+            word: view.state.word(),
+        },
+        song: status.song().map(|song| Song {
+            number: song.index + 1,
+            name: show.songs.title(song.index),
+            elapsed: seconds(song.elapsed),
+            remaining: song.remaining.map(seconds),
+        }),
+        cues: Cues {
+            count: show.cues.len(),
+            armed: status.permit.cues,
+            fired: status.cues_fired,
+            next: status.next_cue().map(|next| Cue {
+                name: next.cue.title().to_owned(),
+                timecode: next.cue.label.to_string(),
+                seconds: seconds(next.wait),
+            }),
+        },
+        backup: status.backup().map(|it| Backup {
+            in_use: it.is_in_use,
+            state: it.backup.key(),
+            main_state: it.main.key(),
+            lead_ms: it.lead_ms,
+            disagrees: it.disagrees,
+        }),
+        web: status.listening.web.iter().map(|address| format!("http://{address}/")).collect(),
+        osc_in: status.listening.osc.map(|address| address.to_string()),
+    }
 }

@@ -17,9 +17,14 @@ pub fn decode(bytes: &[u8]) -> Result<String, usize> {
             line_at(&valid, valid.len())
         })?,
     };
+    Ok(plain(&text))
+}
+
+/// `text` with its lines ended and spaced as a parser expects.
+pub fn plain(text: &str) -> String {
     // Old editors end a line with a lone CR, and DOS tools a file with Ctrl-Z.
     let plain = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(plain.replace("\r\n", "\n").replace('\r', "\n").split_inclusive('\n').map(plainly_spaced).collect())
+    plain.replace("\r\n", "\n").replace('\r', "\n").split_inclusive('\n').map(plainly_spaced).collect()
 }
 
 /// A line that was pasted from a web page has no-break spaces. Those inside a value stay.
