@@ -31,7 +31,7 @@ cargo xtask package            make an archive in target/dist that installs them
 cargo xtask cross SYSTEM       from Linux: test windows under Wine or arm64 under QEMU, or lint macos;
                                --release tries the packages that users get
 cargo xtask bundle             build Biphase.vst3 and Biphase.clap in target/bundled
-cargo xtask measure WHAT       speed, snr, libltc, pool or soak [HOURS [FIRST]]; see docs/performance.md
+cargo xtask measure WHAT       speed, snr, libltc, pool, show or soak [HOURS [FIRST]]; see docs/performance.md
 cargo xtask screenshots        picture every state in target/screenshots, and renew assets/
 cargo xtask setup              only install what these need";
 
@@ -98,8 +98,8 @@ fn screenshots() -> anyhow::Result<()> {
     run(cargo("build").args(["--bin", "biphase", "--example", "screenshots"]))?;
     let folder = target()?.join("screenshots");
     run(Command::new(target()?.join("debug/examples/screenshots")).arg(&folder))?;
-    for name in
-        ["locked", "freewheel", "generate-output", "signal", "aes", "marks"].map(|name| format!("{name}.png"))
+    for name in ["locked", "freewheel", "generate-output", "signal", "aes", "marks", "show"]
+        .map(|name| format!("{name}.png"))
     {
         std::fs::copy(folder.join(&name), root().join("assets").join(&name))?;
     }
