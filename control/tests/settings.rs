@@ -184,6 +184,29 @@ fn version_2_opens_whole() {
 }
 
 #[test]
+fn version_2_opens_whole_with_a_show_and_the_window_never_remembers_it_armed() {
+    let text = include_str!("fixtures/settings-2-show.toml");
+    let setup = Setup::parse(text).unwrap();
+    let written = setup.to_text();
+    assert!(text.lines().all(|line| written.lines().any(|other| other == line)), "{written}");
+    assert_eq!(
+        (setup.show.songs[1].name.as_str(), setup.show.cues[1].actions[1].text()),
+        ("Für Elise, slow", "program 5")
+    );
+
+    let folder = tempfile::tempdir().unwrap();
+    let (mut file, usual) = Remembered::open(folder.path().join("settings.toml")).unwrap();
+    file.keep(&usual.into());
+    file.keep(&setup.clone().into()).unwrap().unwrap();
+    let remembered = Remembered::open(folder.path().join("settings.toml")).unwrap().1;
+    assert!(
+        !remembered.show.armed
+            && remembered.show.cues == setup.show.cues
+            && remembered.remote == setup.remote
+    );
+}
+
+#[test]
 fn every_flag_changes_something_survives_a_save_and_is_carried_by_an_edit() {
     assert!(
         keys().map(|(_, key)| key.name).eq(SAMPLES.iter().map(|sample| sample.0)),

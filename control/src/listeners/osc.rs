@@ -125,7 +125,41 @@ mod tests {
     use rosc::OscType;
 
     use super::*;
-    use crate::{Command, Setup, Status};
+    use crate::{Command, Listening, Setup, Status};
+
+    /// A core that only notes what it is told.
+    #[derive(Default)]
+    struct Notes(std::sync::Mutex<(Vec<Command>, Vec<String>)>);
+
+    impl Served for Notes {
+        fn status(&self) -> Status {
+            Status::default()
+        }
+
+        fn send(&self, command: Command) {
+            self.0.lock().unwrap().0.push(command);
+        }
+
+        fn take_art_net(&self, _: biphase_dsp::time::Label, _: biphase_dsp::time::Rate) {}
+
+        fn log(&self, _: &'static str, text: String) {
+            self.0.lock().unwrap().1.push(text);
+        }
+
+        fn report(&self, _: Listening, _: Option<String>) {}
+    }
+
+    #[test]
+    fn no_more_than_the_limit_is_obeyed_in_a_second_and_our_own_messages_get_no_answer() {
+        // The second does not begin until the test is long over.
+        let (core, later) = (Arc::new(Notes::default()), Instant::now() + Duration::from_secs(3600));
+        let mut server = Server { core: core.clone(), second: (later, 0), logged_at: Some(later) };
+        let mut replies =
+            |address: &str| server.take(&message(address, Vec::new()), ([127, 0, 0, 1], 1).into()).len();
+        assert_eq!([REPLY, "/biphase/status/time"].map(&mut replies), [0; 2]);
+        assert_eq!((0..300).map(|_| replies("/biphase/record")).sum::<usize>(), 200);
+        assert_eq!(*core.0.lock().unwrap(), (vec![Command::Record(true); 200], Vec::new()));
+    }
 
     fn bundle(content: &[u8]) -> Vec<u8> {
         [&b"#bundle\0\0\0\0\0\0\0\0\x01"[..], &(content.len() as u32).to_be_bytes(), content].concat()
