@@ -16,6 +16,8 @@ const DELAY_KEPT: f64 = 0.993;
 const LONGEST_DELAY: f64 = 0.25;
 /// Messages that run from where they said they were parked take up to this many frames to be locked to.
 const LOCKING_FRAMES: i64 = 8;
+/// A frame that is nearer than this many to where the clock expects it bears the clock out.
+const IN_STEP_FRAMES: f64 = 0.25;
 /// The speeds at which the audio is checked against the clock.
 const WITNESSED: std::ops::Range<f64> = 0.5..2.0;
 
@@ -40,7 +42,7 @@ pub(super) struct Chaser {
     /// The most that messages have lately been behind the audio, in seconds.
     delay: f64,
     witness: Witness,
-    /// The last frame, unless the clock took it, and the first of those in a row that it has not taken.
+    /// The last frame, unless it was in step, and the first of those in a row that were not.
     untaken: Option<(Frame, Label)>,
     /// Where messages last said that the source had parked.
     parked: Option<Label>,
@@ -93,8 +95,17 @@ impl Chaser {
         }
         let row = self.untaken.take().filter(|(last, _)| frame.follows(last));
         let first = row.map_or(frame.label, |(_, first)| first);
-        let taken = self.clock.trajectory().filter(|it| it.time == frame.end / self.sample_rate);
-        let Some(Trajectory { run, rate, .. }) = taken else { return self.untaken = Some((*frame, first)) };
+        // Wow takes a frame out of the clock's tolerance, and it is the frame that was expected all the same.
+        let in_step = |it: &Trajectory| {
+            let miss = frame
+                .position_at_start(it.rate)
+                .wrapping_sub(it.position_at(frame.start / self.sample_rate), it.rate);
+            it.rate == frame.rate && miss.seconds().abs() * it.rate.fps() < IN_STEP_FRAMES
+        };
+        let Some(trajectory) = self.clock.trajectory().filter(in_step) else {
+            return self.untaken = Some((*frame, first));
+        };
+        let Trajectory { run, rate, .. } = trajectory;
         let began =
             self.run.filter(|&(old, ..)| old == run).map(|(_, began, _)| began).unwrap_or_else(|| {
                 self.witness.begin_again();
@@ -104,7 +115,7 @@ impl Chaser {
                 self.parked.take().filter(is_near).unwrap_or(first)
             });
         self.run = Some((run, began, frame.label));
-        self.witness.confirm(frame);
+        self.witness.confirm(frame, &trajectory, self.sample_rate);
     }
 
     /// Takes a message that arrived at the input's own second `own`, and is handed over `delay` later.

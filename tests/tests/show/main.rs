@@ -9,6 +9,7 @@ mod jack;
 mod model;
 mod osc;
 mod plugin;
+mod recordings;
 mod rules;
 mod transport;
 mod web;

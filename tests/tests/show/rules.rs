@@ -102,7 +102,7 @@ fn a_cue_that_fired_on_a_freewheel_does_not_fire_again_when_the_source_goes_on()
 }
 
 #[test]
-fn a_jump_at_any_phase_is_nearly_always_seen_within_the_frame() {
+fn a_jump_at_any_phase_is_seen_within_the_frame() {
     let (mut random, mut overshoots) = (Random(15), [0; 6]);
     for _ in 0..100 {
         let mut bench = reading(120..140);
@@ -111,7 +111,7 @@ fn a_jump_at_any_phase_is_nearly_always_seen_within_the_frame() {
         overshoots[bench.take().len().saturating_sub(1)] += 1;
     }
     println!("Of 100 cuts, those that fired 0, 1, 2... frames past the cut: {overshoots:?}");
-    assert!(overshoots[2..].iter().sum::<i32>() <= 5, "{overshoots:?}");
+    assert!(overshoots[2..] == [0; 4], "{overshoots:?}");
 }
 
 #[test]
@@ -212,5 +212,22 @@ fn noise_and_a_poor_line_do_not_make_cues_late() {
             .collect();
         assert!(late.is_empty(), "{snr_db} dB, {high_pass}: {late:?}");
         assert_eq!(bench.take(), Vec::from_iter(120..299));
+    }
+}
+
+#[test]
+fn wow_loses_no_cue_and_makes_none_late() {
+    for depth in [0.001, 0.003, 0.01] {
+        let speeds: Vec<_> = (0..200).map(|at| 1.0 + depth * (f64::from(at) * 0.5).sin()).collect();
+        let mut bench = reading(110..290);
+        bench.play(&at_speed(100, speeds.clone()));
+        let late_ms = |&(frame, at): &(i64, usize)| {
+            let played = speeds[..at / FRAME].iter().sum::<f64>()
+                + speeds[at / FRAME] * (at % FRAME) as f64 / FRAME as f64;
+            40.0 * (played - (frame - 100) as f64)
+        };
+        let late: Vec<_> = bench.fired.iter().map(late_ms).filter(|ms| ms.abs() > 2.0).collect();
+        assert!(late.is_empty(), "{late:?} ms late at a wow of {depth}");
+        assert_eq!(bench.take(), Vec::from_iter(110..290));
     }
 }
