@@ -62,28 +62,21 @@ impl AtomicFile {
 
     /// A file that is to be `path`, or the file that `path` links to.
     pub fn new(path: &Path, may_replace: bool) -> io::Result<AtomicFile> {
-        AtomicFile::open(behind_link(path, may_replace)?, may_replace, system::unnamed)
-    }
-
-    /// As [`new`](Self::new), with a hidden name by which another program can write it.
-    pub fn named(path: &Path, may_replace: bool) -> io::Result<(AtomicFile, PathBuf)> {
-        let new = AtomicFile::open(behind_link(path, may_replace)?, may_replace, |_| None)?;
-        let name = new.name.as_deref().ok_or(ErrorKind::NotFound)?.to_owned();
-        Ok((new, name))
+        AtomicFile::open(behind_link(path, may_replace)?, may_replace)
     }
 
     /// A file that is to take the name `path` itself, even from a link.
     pub fn over(path: &Path) -> io::Result<AtomicFile> {
-        AtomicFile::open(path.to_owned(), true, system::unnamed)
+        AtomicFile::open(path.to_owned(), true)
     }
 
-    fn open(path: PathBuf, may_replace: bool, unnamed: fn(&Path) -> Option<File>) -> io::Result<AtomicFile> {
+    fn open(path: PathBuf, may_replace: bool) -> io::Result<AtomicFile> {
         let folder = folder_of(&path);
         if !folder.is_dir() {
             let text = format!("there is no folder {}; make it first", folder.display());
             return Err(Error::new(ErrorKind::NotFound, text));
         }
-        if let Some(file) = unnamed(folder) {
+        if let Some(file) = system::unnamed(folder) {
             return Ok(AtomicFile { file, name: None, path, may_replace });
         }
         // Made as any file is: tempfile's own would be readable by its owner alone.

@@ -18,7 +18,7 @@ use super::endless::Endless;
 use super::gap_filler::{GapFiller, Timestamps};
 use super::mpeg::Losses;
 use super::ogg::Damage;
-use super::source::{Info, Sink, Source, cut_off, describe};
+use super::source::{Info, Sink, Source, cut_off, describe, undecodable};
 use crate::mp4::{Edit, Layout};
 
 /// Lengths in headers are not exact, so only a shortfall of more than this is a cut.
@@ -34,6 +34,8 @@ pub struct SymphoniaSource {
     losses: Option<Losses>,
     /// Why the container ended early.
     failure: Option<String>,
+    /// Says so, if it has more audio tracks than these.
+    pub left_out: Option<String>,
 }
 
 struct DecodedTrack {
@@ -65,7 +67,7 @@ pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<SymphoniaSourc
         Err(Error::Unsupported(_)) => bail!("it is not a kind of audio or video that is built in"),
         Err(error) => bail!("its header is cut off or damaged ({error})"),
     };
-    let (mut info, mut tracks) = (Info::default(), Vec::new());
+    let (mut info, mut tracks, mut left_out) = (Info::default(), Vec::new(), None);
     let name = container.format_info().short_name;
     let whole = container.media_info();
     let whole_seconds = whole.duration.zip(whole.time_base).map(|(length, base)| {
@@ -76,7 +78,13 @@ pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<SymphoniaSourc
         if track.track_type() == Some(TrackType::Audio) || edit.is_some() {
             let edit =
                 edit.map(|edit| edit.context("its audio is cut together by an edit list")).transpose()?;
-            let mut playing = DecodedTrack::new(track, name, edit, info.sample_rates.len())?;
+            let mut playing = match DecodedTrack::new(track, name, edit, info.sample_rates.len()) {
+                Err(_) if !tracks.is_empty() => {
+                    left_out = Some(undecodable(tracks.len()));
+                    break;
+                }
+                playing => playing?,
+            };
             playing.seconds = playing.seconds.or(whole_seconds);
             info.format = describe(name, playing.decoder.codec_info().short_name);
             info.add_track(playing.sample_rate, playing.channels.len())?;
@@ -85,7 +93,16 @@ pub fn open(path: &Path, edits: &[(u32, Option<Edit>)]) -> Result<SymphoniaSourc
     }
     let damage = if name == "ogg" { Damage::find(&File::open(path)?)? } else { Damage::default() };
     let losses = name.starts_with("mp").then(|| File::open(path).map(Losses::new)).transpose()?;
-    Ok(SymphoniaSource { losses, info, container, tracks, planes: Vec::new(), damage, failure: None })
+    Ok(SymphoniaSource {
+        losses,
+        info,
+        container,
+        tracks,
+        planes: Vec::new(),
+        damage,
+        failure: None,
+        left_out,
+    })
 }
 
 impl DecodedTrack {
@@ -243,6 +260,6 @@ impl Source for SymphoniaSource {
         let guess = self.losses.as_ref().filter(|losses| losses.is_guess());
         let guess = guess
             .map(|_| "its bit rate varies, so times after the damage may be off by whole packets".to_owned());
-        [damage, guess, ending].into_iter().flatten().collect()
+        [damage, guess, ending, self.left_out.clone()].into_iter().flatten().collect()
     }
 }

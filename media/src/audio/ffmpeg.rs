@@ -6,7 +6,7 @@ use std::process::ChildStdout;
 use anyhow::{Result, anyhow, bail};
 
 use super::interleaved::Interleaved;
-use super::source::{Info, Sink, Source, describe};
+use super::source::{Info, Sink, Source, describe, undecodable};
 use crate::ffmpeg::{Failure, Probe, Process, command};
 use crate::pcm::Encoding;
 use crate::wav::Format;
@@ -19,6 +19,7 @@ pub struct FfmpegSource {
     tracks: Vec<PipedTrack>,
     length: Option<f64>,
     warnings: Vec<String>,
+    left_out: Option<String>,
 }
 
 /// One process for each track, as tracks may differ in sample rate and length.
@@ -40,7 +41,12 @@ pub fn open(path: &Path, reason: &anyhow::Error) -> Result<FfmpegSource> {
     };
     let probe = Probe::new(path).map_err(explain)?;
     let (mut info, mut tracks) = (Info::default(), Vec::new());
+    let mut left_out = None;
     for (index, stream) in probe.sounds().enumerate() {
+        if index > 0 && matches!(stream.sample_fmt.as_str(), "" | "unknown") {
+            left_out = Some(undecodable(index));
+            break;
+        }
         let (sample_rate, first_channel) = (stream.sample_rate.parse().unwrap_or(0), info.sample_rates.len());
         info.add_track(sample_rate, stream.channels)?;
         let format = Format { sample_rate, channels: stream.channels as u16, encoding: Encoding::F32 };
@@ -58,7 +64,13 @@ pub fn open(path: &Path, reason: &anyhow::Error) -> Result<FfmpegSource> {
             seconds: 0.0,
         });
     }
-    Ok(FfmpegSource { info, tracks, length: probe.format.duration.parse().ok(), warnings: Vec::new() })
+    Ok(FfmpegSource {
+        info,
+        tracks,
+        length: probe.format.duration.parse().ok(),
+        warnings: Vec::new(),
+        left_out,
+    })
 }
 
 impl Source for FfmpegSource {
@@ -94,6 +106,6 @@ impl Source for FfmpegSource {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.warnings.clone()
+        self.warnings.iter().chain(&self.left_out).cloned().collect()
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use super::source::Source;
 use super::{caf, decoded, ffmpeg, movie, wave};
@@ -43,7 +43,14 @@ fn open_by_content(path: &Path) -> Result<Box<dyn Source>> {
         }
     }
     match decoded::open(path, &edits) {
-        Ok(source) => Ok(Box::new(source)),
+        Ok(source) if source.left_out.is_none() => Ok(Box::new(source)),
+        // ffmpeg may know the codec of the other tracks.
+        Ok(part) => match ffmpeg::open(path, &anyhow!("an audio codec is not built in")) {
+            Ok(whole) if whole.info().sample_rates.len() > part.info().sample_rates.len() => {
+                Ok(Box::new(whole))
+            }
+            _ => Ok(Box::new(part)),
+        },
         Err(reason) => Ok(Box::new(ffmpeg::open(path, &reason)?)),
     }
 }

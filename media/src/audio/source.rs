@@ -85,6 +85,12 @@ pub fn describe(container: &str, codec: &str) -> String {
     if container == codec { codec } else { format!("{container}, {codec}") }
 }
 
+/// For a file whose audio tracks can be decoded only up to the one with this `index`, such as an
+/// iPhone's with spatial sound. Those after it are left out too, as their channels could not be numbered.
+pub fn undecodable(index: usize) -> String {
+    format!("its audio track {} cannot be decoded, so only those before it were read", index + 1)
+}
+
 pub fn cut_off(held_seconds: f64, claimed_seconds: f64) -> String {
     format!(
         "it is cut off: it holds {held_seconds:.3} s of the {claimed_seconds:.3} s that its header speaks of"

@@ -34,6 +34,8 @@ pub struct StreamInfo {
     pub height: u32,
     pub channels: usize,
     pub sample_rate: String,
+    /// It is empty if ffmpeg has no decoder for the audio.
+    pub sample_fmt: String,
     avg_frame_rate: String,
     r_frame_rate: String,
     start_time: String,

@@ -128,6 +128,11 @@ impl<'a> Atom<'a> {
 }
 
 impl Child<'_> {
+    /// How far into `outer`, which must hold it, its name is.
+    pub fn name_offset_in(self, outer: Atom) -> u64 {
+        Atom(self.whole).offset_in(outer) as u64 + 4
+    }
+
     /// As it is, but that one with no size gets its size, since more may follow it.
     pub fn bytes(self) -> Vec<u8> {
         if self.whole.starts_with(&[0; 4]) { atom(&self.name, &[self.body.0]) } else { self.whole.to_vec() }

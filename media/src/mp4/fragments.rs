@@ -1,6 +1,6 @@
 //! The fragments that carry on the tracks of some files after the index.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Seek};
 
 use anyhow::Result;
@@ -13,10 +13,11 @@ use super::track::Track;
 /// The header of a fragment lists a few seconds of samples.
 const MAX_SIZE: u64 = 64 << 20;
 
-// The flags of `tfhd`, and then those of `trun`. Each announces a field.
+// The flags of `tfhd`, and then those of `trun`. Each announces a field, or says where offsets count from.
 const BASE_OFFSET: u64 = 0x1;
 const DESCRIPTION: u64 = 0x2;
 const DEFAULT_LENGTH: u64 = 0x8;
+const FROM_FRAGMENT: u64 = 0x2_0000;
 const DATA_OFFSET: u64 = 0x1;
 const FIRST_FLAGS: u64 = 0x4;
 const LENGTH: u64 = 0x100;
@@ -38,6 +39,10 @@ pub struct Fragments {
     /// For the same ids: where the first sample in a fragment is.
     pub first_samples: BTreeMap<u32, u64>,
     pub offsets: Vec<OffsetField>,
+    /// Each atom that is about one track alone: the id of that, and where the atom's name is.
+    pub parts: Vec<(u32, u64)>,
+    /// The tracks that another's samples are counted from, so that their parts cannot be taken out.
+    pub leaned_on: BTreeSet<u32>,
 }
 
 impl Fragments {
@@ -45,13 +50,22 @@ impl Fragments {
         let mut fragments = Fragments::default();
         for outer in layout.named(b"moof") {
             let body = outer.read(file, MAX_SIZE)?;
-            for part in Atom(&body).children(b"traf") {
-                fragments.add(outer, Atom(&body), part, index);
+            let mut before = None;
+            for part in Atom(&body).all().filter(|part| &part.name == b"traf") {
+                let field = |at| part.body.find("tfhd").and_then(|header| header.number(at, 4));
+                let Some((flags, id)) = field(0).zip(field(4).map(|id| id as u32)) else { continue };
+                fragments
+                    .leaned_on
+                    .extend(before.replace(id).filter(|_| flags & (BASE_OFFSET | FROM_FRAGMENT) == 0));
+                fragments.parts.push((id, outer.body + part.name_offset_in(Atom(&body))));
+                fragments.add(outer, Atom(&body), part.body, index);
             }
         }
         for outer in layout.named(b"mfra") {
             let body = outer.read(file, MAX_SIZE)?;
-            for table in Atom(&body).children(b"tfra") {
+            for part in Atom(&body).all().filter(|part| &part.name == b"tfra") {
+                let (table, name) = (part.body, outer.body + part.name_offset_in(Atom(&body)));
+                fragments.parts.extend(table.number(4, 4).map(|id| (id as u32, name)));
                 let (width, sizes) = (table.time_width(), table.number(8, 4).unwrap_or(0) as usize);
                 // A row is a time, an offset, and three numbers of one to four bytes.
                 let row_width = 2 * width + 3 + (sizes & 3) + (sizes >> 2 & 3) + (sizes >> 4 & 3);

@@ -105,13 +105,15 @@ fn inserted<'a>(
     }
     let has_auxiliary = |track: Track| track.tables().is_some_and(|tables| tables.find("saio").is_some());
     let is_in_front = |name| layout.named(name).any(|atom| atom.start < old.start);
+    let old_id = main_track(movie).map(Track::id);
+    let is_leaned_on = old_id.is_some_and(|id| movie.fragments.leaned_on.contains(&id));
     ensure!(
-        !(has_items || movie.tracks().any(has_auxiliary) || is_in_front(b"sidx") || is_in_front(b"moof")),
+        !(has_items
+            || is_leaned_on
+            || movie.tracks().any(has_auxiliary)
+            || is_in_front(b"sidx")
+            || is_in_front(b"moof")),
         "it is fragmented, and has offsets that cannot safely be moved; {REMUX}"
-    );
-    ensure!(
-        main_track(movie).is_none_or(|track| !movie.fragments.timings.contains_key(&track.id())),
-        "it is fragmented, and its old time code is spread through the fragments; {REMUX}"
     );
 
     // The sample follows the index, whose size does not depend on where that is.
@@ -142,6 +144,8 @@ fn inserted<'a>(
     for old in &movie.fragments.offsets {
         steps.push(Step::Write { at: moved(old.at), bytes: field(old.offset, old.width)? });
     }
+    let retired = movie.fragments.parts.iter().filter(|(id, _)| Some(*id) == old_id);
+    steps.extend(retired.map(|&(_, name)| Step::Write { at: moved(name), bytes: b"free".to_vec() }));
     let bytes = [&atom(b"moov", &[&patched])[..], &sample].concat();
     ensure!(old.start + bytes.len() as u64 == moved(old.end), "its index lies past 4 GB; {REMUX}");
     Ok(Patch { size: layout.size, splice: Some((old.start..old.end, bytes)), steps })

@@ -1,6 +1,6 @@
 //! Odd layouts, interruptions and seeded mutation. `BIPHASE_FUZZ_ROUNDS` makes the run longer.
 
-use std::io::{Cursor, Seek, SeekFrom, Write};
+use std::io::Cursor;
 
 use biphase_dsp::time::{Position, Rate};
 use proptest::prelude::*;
@@ -8,7 +8,6 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::atom::{Atom, Header, atom, words};
-use super::patch::Step;
 use super::{Camera, Movie, Patch, Timecode, audio_tracks, restamp};
 
 const PICTURES: &[u8] = b"first picture, 2nd picture..";
@@ -150,6 +149,10 @@ fn a_file_that_lacks_media_is_refused() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_file_of_over_four_gigabytes_takes_a_few_hundred_bytes() {
+    use std::io::{Seek, SeekFrom, Write};
+
+    use super::patch::Step;
+
     const PICTURES_AT: u64 = 5 << 30;
     let (index, size) = (index(PICTURES_AT), PICTURES_AT + PICTURES.len() as u64);
     let long = Header::bytes(b"mdat", size - index.len() as u64, true);

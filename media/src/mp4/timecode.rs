@@ -85,7 +85,11 @@ impl Timecode {
             let counted = rates::nominal_fps(fps * f64::from(count) / fps.round());
             // Writers differ on whether a track that begins with the movie counts from there or from the
             // first picture. Those that do not delay it with the picture mean the picture.
-            let early = first_picture.filter(|_| movie.span(track).start > 0.0).unwrap_or(0.0);
+            // A delay is in the movie's units, so less than one of those is only rounding.
+            let unit = 1.0 / movie.scale().unwrap_or(1) as f64;
+            let early = first_picture
+                .filter(|early| movie.span(track).start > 0.0 && early.abs() >= unit)
+                .unwrap_or(0.0);
             let later = ((passed + early) * counted).round().clamp(-1e12, 1e12) as i64;
             let number = i64::from(Atom(&sample).number(0, 4)? as i32) + later;
             let drops = flags & DROP_FRAME != 0 && count.is_multiple_of(30);
@@ -168,7 +172,8 @@ fn first_shown(movie: &Movie, track: Track) -> Option<(u64, f64)> {
 pub fn main_track(movie: &Movie) -> Option<Track<'_>> {
     let referred: Vec<u32> =
         movie.picture_track().into_iter().flat_map(|it| it.references(b"tmcd")).collect();
-    let tracks = movie.tracks().filter(|track| track.holds(b"tmcd") && !track.is(b"vide"));
+    let tracks =
+        movie.tracks().filter(|track| track.holds(b"tmcd") && !track.is(b"vide") && !track.is(b"soun"));
     tracks.min_by_key(|track| referred.iter().position(|&id| id == track.id()).unwrap_or(usize::MAX))
 }
 

@@ -18,6 +18,8 @@ const FALLBACK_RATE: Rate = Rate::Fps25;
 const FALLBACK_SIZE: (u32, u32) = (1920, 1080);
 /// Clips that follow each other in one recording overlap by less than these many seconds, through rounding.
 const BUTT_JOIN: f64 = 0.002;
+/// The end of such a clip gives way to the next by no more than this.
+const MAX_TRIMMED_FRAMES: f64 = 2.0;
 /// Half a sample at 48 kHz, in seconds. Times that differ by less are the same.
 const HAIR: f64 = 1e-5;
 /// A stamp that is within these many seconds of the code was jammed to it.
@@ -215,7 +217,10 @@ fn fill_lanes(clips: &mut [Placed], names: &[String], rate: Rate) -> Vec<Lane> {
         // A track must have at least a frame of each clip.
         let is_free = |lane: &&mut Vec<usize>| {
             lane.last().map(|&last| &clips[last]).is_none_or(|last| {
-                let length = last.clip.length - Position::from_seconds(BUTT_JOIN);
+                // Where the file's clock is fast, one recording runs into its own next file.
+                let drift = last.clip.drift.map_or(0.0, |drift| -drift * last.clip.length.seconds());
+                let overlap = BUTT_JOIN + drift.clamp(0.0, MAX_TRIMMED_FRAMES / rate.fps());
+                let length = last.clip.length - Position::from_seconds(overlap);
                 placed.at >= last.at + length.max(Position::from_frames(1, rate))
             })
         };

@@ -47,7 +47,7 @@ pub struct Placed {
     pub take: usize,
     /// The day on which it begins, if the shoot has dates.
     pub date: Option<Date>,
-    /// Where the next clip of its lane begins. Rounding can make that a little before this one ends.
+    /// Where the next clip of its lane begins. Rounding or drift can make that a little before this one ends.
     pub(super) next: Option<Position>,
 }
 

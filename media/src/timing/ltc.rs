@@ -7,9 +7,12 @@ use crate::header::Header;
 use crate::rates::counts_alike;
 use crate::survey::{Basis, Evidence, MAX_SPEED_ERROR, PooledRun, Run, Survey, pull_down};
 
-/// Code that is quieter than this, or less far above the other sound, shares its channel with a programme.
-const MIN_LEVEL_DB: f64 = -60.0;
+/// Code that is less far above the other sound shares its channel with a programme.
 const MIN_SNR_DB: f64 = 6.0;
+/// Quieter code may be a leak into a microphone, where speech then drowns it from time to time.
+const LEAK_LEVEL_DB: f64 = -30.0;
+/// The share of its frames that quiet code may lose, and still be taken to be alone.
+const MAX_LOST: f64 = 0.01;
 
 /// The stretch of code that a time rests on.
 #[derive(Clone)]
@@ -60,7 +63,7 @@ impl Ltc {
                 header.sounds.get(track).with_context(unknown)?.start - header.sounds[0].start
             }
         };
-        let is_alone = matches!(&stretch, Stretch::Read(run) if run.level_db() > MIN_LEVEL_DB && run.snr_db() > MIN_SNR_DB);
+        let is_alone = matches!(&stretch, Stretch::Read(run) if is_alone(run, survey));
         let mut code_channels: Vec<_> =
             survey.copies.iter().copied().chain([channel]).filter(|_| is_alone).collect();
         code_channels.sort();
@@ -154,6 +157,14 @@ impl Ltc {
             _ => Ok(None),
         }
     }
+}
+
+/// Whether the channel that has `run` holds nothing that anyone would want to hear.
+fn is_alone(run: &Run, survey: &Survey) -> bool {
+    let room = survey.samples as f64 / f64::from(survey.sample_rate) * run.fps();
+    // The ends of a file cut a frame each.
+    let is_unbroken = (survey.runs.frames + 2) as f64 >= (1.0 - MAX_LOST) * room;
+    run.snr_db() > MIN_SNR_DB && (run.level_db() > LEAK_LEVEL_DB || is_unbroken)
 }
 
 fn choose_run(survey: &Survey) -> Result<Run> {

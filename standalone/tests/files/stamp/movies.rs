@@ -179,10 +179,14 @@ fn mediainfo_reads_the_stamp_of_a_movie_that_was_stamped_in_place() {
 }
 
 #[test]
-fn a_fragmented_movie_has_its_offsets_moved_or_is_refused() {
+fn a_fragmented_movie_has_its_offsets_moved() {
     let (folder, picture) = (Folder::new(), picture("25"));
     folder.take("a.wav");
-    for flags in ["frag_keyframe", "frag_keyframe+delay_moov+default_base_moof+global_sidx"] {
+    for flags in [
+        "frag_keyframe",
+        "frag_keyframe+delay_moov+default_base_moof+global_sidx",
+        "frag_keyframe+empty_moov -timecode 01:00:00:00",
+    ] {
         folder.peer(&format!("ffmpeg -y {picture} -i a.wav -c:v mpeg4 -g 10 -movflags {flags} a.mp4"));
         let start = folder.stamp("a.mp4 --dry-run")["start"]["timecode"].as_str().unwrap().to_owned();
         stamp(&folder, "a.mp4", &start);
@@ -191,10 +195,21 @@ fn a_fragmented_movie_has_its_offsets_moved_or_is_refused() {
         folder.ok("stamp a.mp4 --in-place");
         assert!(folder.load("a.mp4") == folder.load("-o:ut/a.mp4"));
     }
-    folder.peer(&format!(
-        "ffmpeg {picture} -i a.wav -c:v mpeg4 -timecode 01:00:00:00 -movflags empty_moov b.mp4"
-    ));
-    folder.refuses("stamp b.mp4 --in-place", "fragmented");
+}
+
+#[test]
+fn a_second_audio_track_that_nothing_can_decode_is_no_obstacle() {
+    let folder = Folder::new();
+    folder.take("a.wav");
+    folder.peer(&format!("ffmpeg {} -i a.wav -map 0 -map 1 -map 1 -c:v mpeg4 a.mov", picture("25")));
+    let mut file = folder.load("a.mov");
+    let last = file.windows(4).rposition(|name| name == b"stsd").unwrap();
+    while let Some(at) = file[last..].windows(4).position(|name| name == b"mp4a" || name == b"esds") {
+        file[last + at..][..4].copy_from_slice(b"apac");
+    }
+    folder.save("a.mov", &file);
+    assert_warns(&folder.stamp("a.mov --dry-run"), "track 2 cannot be decoded");
+    assert!(folder.command("stamp a.mov --in-place").env("PATH", "").output().unwrap().status.success());
 }
 
 #[test]

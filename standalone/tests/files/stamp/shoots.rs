@@ -131,6 +131,14 @@ fn the_channel_of_the_code_is_silenced_or_dropped_in_a_copy() {
     let text = String::from_utf8(body(&folder.load("drop/a.wav"), b"iXML")).unwrap();
     assert!(text.contains(&list(2, &[track(1, "Boom"), track(2, "Lav")])), "{text}");
 
+    // Quiet code is dropped too, unless it is a leak under somebody's speech.
+    let mut quiet = scaled(&code, 0.02);
+    folder.save_audio("quiet.wav", &[&sound, &quiet]);
+    quiet[70_000..90_000].copy_from_slice(&sound[..20_000]);
+    folder.save_audio("speech.wav", &[&sound, &quiet]);
+    assert_eq!(folder.stamp("quiet.wav --output drop --code-channel drop")["muted_channels"], json!([2]));
+    assert_warns(&folder.stamp("speech.wav --output drop --code-channel drop"), "channel 2 is left as it is");
+
     folder.take("only.wav");
     assert_eq!(folder.stamp("only.wav --output drop --code-channel drop")["status"], "skipped");
     folder.refuses("stamp a.wav --in-place --code-channel drop", "--in-place");

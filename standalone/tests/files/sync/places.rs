@@ -124,6 +124,15 @@ fn a_long_clip_is_read_only_as_far_as_its_time_needs_and_its_drift_is_reported()
 }
 
 #[test]
+fn the_files_of_one_long_recording_share_a_track() {
+    let (folder, slow) = (Folder::new(), played(Rate::Fps25, "10:00:00:00", 4, |at| 0.998 * at));
+    folder.save_movie("GX010001.MP4", 25, &[&slow[..96_000]]);
+    folder.save_movie("GX020001.MP4", 25, &[&slow[96_000..]]);
+    let (_, reports) = folder.sync(". --dry-run");
+    assert_eq!((places(&reports), &reports[0]["track"]), (vec![0, 95_808], &reports[1]["track"]));
+}
+
+#[test]
 fn a_name_stays_text_and_its_url_leads_to_the_file() {
     let (folder, name) = (Folder::new(), "Q&A #1 50% 録音.wav");
     folder.save_take(name, &[], &[&code("10:00:00:00", 50)]);
