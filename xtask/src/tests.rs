@@ -5,7 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::archive;
+use crate::workspace::root;
+use crate::{archive, debian};
 
 #[track_caller]
 fn succeed(command: &mut Command) -> String {
@@ -61,11 +62,17 @@ impl User {
 #[test]
 fn an_archive_installs_upgrades_and_uninstalls() {
     let user = User::new();
+    makes_a_debian_package_whose_service_runs(&user);
     installs_what_runs(&user);
     upgrades_what_is_in_use(&user);
     succeed(&mut user.install("--uninstall"));
     assert_eq!(files_in(&user.home).iter().map(|file| &file[..8]).collect::<Vec<_>>(), ["code.wav"]);
     installs_all_or_nothing_in_a_prefix(&user);
+}
+
+fn makes_a_debian_package_whose_service_runs(user: &User) {
+    let deb = debian::pack(&user.unpacked, std::env::consts::ARCH, false).unwrap();
+    assert!(succeed(Command::new("bash").arg(root().join(".ci/try-deb")).arg(deb)).contains("LOCKED"));
 }
 
 fn installs_what_runs(user: &User) {
