@@ -19,17 +19,10 @@ pub struct Desktop {
 impl Desktop {
     /// Starts Xvfb on a free display, and Openbox on it.
     pub fn start() -> Desktop {
-        Desktop::with_options("")
-    }
-
-    /// As [`start`](Self::start), with further options for Xvfb.
-    pub fn with_options(further: &str) -> Desktop {
         let (number, writer) = std::io::pipe().unwrap();
         // A reset after the first question to Openbox would cut it off while it is connecting.
         let options = format!("-displayfd 1 -noreset -nolisten tcp -screen 0 {}x{}x24", SCREEN[0], SCREEN[1]);
-        let server = Running::start(
-            Command::new("Xvfb").args(options.split(' ')).args(further.split_whitespace()).stdout(writer),
-        );
+        let server = Running::start(Command::new("Xvfb").args(options.split(' ')).stdout(writer));
         let display =
             format!(":{}", BufReader::new(number).lines().next().expect("Xvfb did not start").unwrap());
         let manager = Running::quietly(Command::new("openbox").env("DISPLAY", &display));
@@ -50,6 +43,19 @@ impl Desktop {
         let window = Window { desktop: self, id: found.lines().next().unwrap_or_default().to_owned() };
         self.xdotool(&["windowactivate", "--sync", &window.id]);
         window
+    }
+
+    /// Waits for the window off the screen in which Wine draws the OpenGL of a child window.
+    pub fn off_screen_window(&self) -> Window<'_> {
+        let mut id = None;
+        wait_for("a window off the screen", || {
+            let tree = self.show(Command::new("xwininfo").args(["-root", "-tree"])).output().unwrap().stdout;
+            let tree = String::from_utf8_lossy(&tree);
+            let line = tree.lines().find(|line| line.ends_with("+0+0  +-1+-1") && !line.contains(" 1x1+"));
+            id = line.and_then(|line| line.split_whitespace().next()).map(str::to_owned);
+            id.is_some()
+        });
+        Window { desktop: self, id: id.unwrap() }
     }
 
     fn xdotool(&self, arguments: &[&str]) -> String {

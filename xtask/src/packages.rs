@@ -58,7 +58,7 @@ pub const CROSS_RUST: &[&str] = &["cargo-web", "rust-web-clippy", "rust-web-src"
 pub const WINDOWS: &[&str] = &["gcc-mingw-w64-x86-64", "nsis", "zip"];
 
 /// To run that.
-pub const WINE: &[&str] = &["unzip", "wine", "wine64"];
+pub const WINE: &[&str] = &["unzip", "wine", "wine64", "x11-utils"];
 
 /// To link for arm64, and run that.
 pub const ARM64: &[&str] = &["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"];

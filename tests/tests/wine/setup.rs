@@ -12,7 +12,7 @@ use crate::support::{Wine, drive_c, given, text};
 
 /// The files with Biphase in their path, in the folders where programs are installed.
 fn installed() -> BTreeSet<String> {
-    let pattern = "-type f -ipath *biphase* -ipath *program* -printf %P\\n";
+    let pattern = "-type f -ipath *biphase* -path */Program* -printf %P\\n";
     let found = run(Command::new("find").arg(".").args(pattern.split(' ')).current_dir(drive_c("")));
     text(found.stdout).lines().map(str::to_owned).collect()
 }

@@ -29,17 +29,17 @@ fn the_app_opens_its_window_remembers_a_setting_and_closes() {
 
 #[test]
 fn each_plugin_generates_in_a_host_with_its_editor_open() {
-    // With Composite, Wine 8 draws a child window's OpenGL off the screen, and on Xvfb never copies it over.
-    let (desktop, wine) = (Desktop::with_options("-extension Composite"), Wine::start());
+    let (desktop, wine) = (Desktop::start(), Wine::start());
     for (format, plugin) in
         [("clap", "Biphase.clap"), ("vst3", "Biphase.vst3/Contents/x86_64-win/Biphase.vst3")]
     {
         let mut host = wine.command(given("BIPHASE_HOST"), &format!("{format} {format}.raw"));
         let plugin = format!("Z:{}", unpacked(plugin).display()).replace('/', "\\");
         let mut host = Running::start(desktop.show(&mut host).env("BIPHASE_PLUGIN", plugin));
-        let window = desktop.window("Host");
-        wait_for_panel(&window, format);
-        window.ask_to_close();
+        // It is written once the editor is open. Wine 8 on Xvfb does not copy the editor to the screen.
+        wait_for("the audio", || drive_c(&format!("{format}.raw")).exists());
+        wait_for_panel(&desktop.off_screen_window(), format);
+        desktop.window("Host").ask_to_close();
         assert!(host.wait().success(), "{format}");
         let audio = floats(&fs::read(drive_c(&format!("{format}.raw"))).unwrap());
         // The code fades in as the mode is set.
