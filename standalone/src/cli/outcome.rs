@@ -25,5 +25,9 @@ pub fn note(text: &str) {
 /// `biphase read --frames | head` is no error.
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     let mut io_errors = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
-    io_errors.any(|error| error.kind() == ErrorKind::BrokenPipe)
+    const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
+    io_errors.any(|error| {
+        error.kind() == ErrorKind::BrokenPipe
+            || cfg!(windows) && error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED)
+    })
 }
