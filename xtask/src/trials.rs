@@ -14,6 +14,10 @@ use crate::workspace::{cargo, root, run};
 /// The crates whose tests are run under Wine. Those in `tests` need Linux's peers, and the panel's draw nothing.
 const WINDOWS_CRATES: &[&str] = &["dsp", "files", "media", "control", "devices", "standalone", "plugin"];
 
+/// The tests of the commands that are run unless a filter names others. ffmpeg is slow to start under
+/// Wine, and the rest start it hundreds of times.
+const USUAL_COMMANDS: &[&str] =
+    &["read::", "write::", "released::", "stamp::batch::", "stamp::chunks::", "compare::"];
 /// The tests of the file commands that are about Linux itself: its signals, limits, links and permissions.
 const NOT_UNDER_WINE: &[&str] = &["stamp::safety::", "an_interrupted_write_keeps_the_old_file"];
 
@@ -53,6 +57,7 @@ fn windows(is_release: bool, filters: &[OsString]) -> Result<()> {
     write_script(&app, first, Command::new("wine").arg(zip.with_extension("").join("biphase.exe")))?;
     let mut commands = cargo("test");
     commands.args(["--no-fail-fast", "--test", "files", "--test", "video", "--"]).args(filters);
+    commands.args(USUAL_COMMANDS.iter().filter(|_| filters.is_empty()));
     commands.args(NOT_UNDER_WINE.iter().flat_map(|test| ["--skip", test]));
     outcomes.push(run(wine.enter(&mut commands).env("BIPHASE_APP", app)));
 

@@ -117,6 +117,7 @@ fn a_new_engine_ends_the_take_aloud_and_begins_another() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it needs wavinfo, and a file system with holes")]
 fn a_take_becomes_rf64_while_it_runs() {
     let mut bench = recording();
     bench.play(&ten_o_clock(1));
