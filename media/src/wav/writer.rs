@@ -135,6 +135,7 @@ mod tests {
         assert_eq!((data.size, data.claimed), (5_529_696_000, Some(5_529_696_000)));
         let mut probe = std::process::Command::new("ffprobe");
         probe.args(["-v", "error", "-show_entries", "format=duration", "-of", "csv=p=0"]).arg(file.path());
-        assert_eq!(probe.output().expect("ffprobe is missing: install ffmpeg").stdout, b"57601.000000\n");
+        let printed = probe.output().expect("ffprobe is missing: install ffmpeg").stdout;
+        assert_eq!(printed.trim_ascii_end(), b"57601.000000");
     }
 }
