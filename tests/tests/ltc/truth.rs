@@ -115,6 +115,11 @@ fn a_fade_in_the_same_place_in_every_frame_gives_no_false_frame() {
 }
 
 #[test]
+fn a_room_that_turns_the_same_edges_of_the_first_two_frames_gives_no_false_frame() {
+    assert_eq!(tempting::take(10, 503_357).0.tally().false_frames(), 0);
+}
+
+#[test]
 fn after_a_dropout_the_reader_goes_back_to_the_code_and_not_to_its_echo() {
     for number in [301_603, 313_400] {
         let tally = tempting::take(8, number).0.tally();

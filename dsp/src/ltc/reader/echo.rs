@@ -2,14 +2,12 @@
 //!
 //! A reader that loses the code for a moment can come upon its echo, whose frames are sound but late.
 
-use super::slot::Slot;
+use super::slot::{DIM, Slot};
 use crate::ltc::Word;
 use crate::time::{Label, Rate};
 
 /// An echo's delay in frames: up to a fifth of a second. Less than a quarter frame may be a change of speed.
 const DELAY: std::ops::Range<f64> = 0.25..6.0;
-/// An echo has the code itself for noise, so even through a fade it is seldom more than 10 dB clear.
-const CLEAREST: f32 = 10.0;
 /// Frames for which late code is taken for an echo. After them, it is the code itself after a gap.
 const MEMORY: f64 = 25.0;
 
@@ -21,10 +19,7 @@ pub(super) fn may_be_echo(slot: &Slot, (word, last): (Word, &Slot), counting: Ra
         let counted = (to.frame_count(counting) - from.frame_count(counting)) * slot.direction.sign();
         DELAY.contains(&(elapsed - counted as f64))
     };
-    slot.snr < CLEAREST
-        && is_alike
-        && elapsed < MEMORY
-        && word.label().zip(slot.word.label()).is_some_and(is_late)
+    slot.snr < DIM && is_alike && elapsed < MEMORY && word.label().zip(slot.word.label()).is_some_and(is_late)
 }
 
 #[cfg(test)]

@@ -14,6 +14,9 @@ pub(super) const MOST_LLR: f32 = 20.0;
 /// Above this ratio of code to noise, 20 dB, an edge's crossing is as good a time as a matched filter's.
 const QUIET: f32 = 100.0;
 
+/// Code is dim below this ratio to the noise, 10 dB. Code that is mixed with its own echoes is seldom any clearer.
+pub(super) const DIM: f32 = 10.0;
+
 /// A log-likelihood ratio (LLR) for each data edge, in nats.
 pub(super) type Llrs = [f32; DATA_EDGES];
 

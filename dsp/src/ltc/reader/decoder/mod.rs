@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use super::echo::may_be_echo;
 use super::rate_estimator::RateEstimator;
-use super::slot::{Llrs, Slot};
+use super::slot::{DIM, Llrs, Slot};
 use super::source::{
     ANY_SWAP, Costs, Link, Motion, Parity, Regime, SWAP, TWO_SWAPS, UserMotion, WARY_SWAP, least,
 };
@@ -299,7 +299,10 @@ impl Decoder {
         let open = usize::from(self.anchor.is_some())..self.entries.len();
         let is_tied = first < open.start;
         let alone = open.filter(|&at| !is_joined(at) && !is_joined(at + 1)).count();
-        is_tied || self.entries[index].slot.is_clean() || run >= (alone + 1).min(LONGEST_FLUKE + 1)
+        let slot = &self.entries[index].slot;
+        // Reverberation is the same in one frame and the next, and can turn the same edges in both.
+        let fluke = if slot.snr < DIM { alone.max(2) } else { alone };
+        is_tied || slot.is_clean() || run > fluke.min(LONGEST_FLUKE)
     }
 
     /// The margin over damage that leaves a perfect waveform. A splice joins the head of one word
