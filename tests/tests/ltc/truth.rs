@@ -115,8 +115,10 @@ fn a_fade_in_the_same_place_in_every_frame_gives_no_false_frame() {
 }
 
 #[test]
-fn a_room_that_turns_the_same_edges_of_the_first_two_frames_gives_no_false_frame() {
-    assert_eq!(tempting::take(10, 503_357).0.tally().false_frames(), 0);
+fn a_room_that_turns_the_same_edges_in_every_frame_gives_no_false_frame() {
+    for number in [503_357, 540_147, 541_089] {
+        assert_eq!(tempting::take(10, number).0.tally().false_frames(), 0, "{number}");
+    }
 }
 
 #[test]

@@ -57,6 +57,7 @@ fn receive_with<S: Simd>(
     let mut slot = Slot::new(bounds, direction, llrs, peak, 1.0 / (soft.noise * period as f32));
     let sizes = soft.values.map(|value| value.abs().min(1.5));
     slot.is_whole = sizes.windows(8).all(|sizes| sizes.iter().sum::<f32>() > 8.0 * GAP);
+    slot.is_eye_open = false;
     Ok(Some(slot))
 }
 

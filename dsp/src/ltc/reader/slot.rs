@@ -33,6 +33,8 @@ pub(super) struct Slot {
     pub weakest: f32,
     /// Whether code is present all along. Part of a frame informs its neighbours and is not reported.
     pub is_whole: bool,
+    /// Whether the crossings alone spell a word, as they do for all but the coherent receiver.
+    pub is_eye_open: bool,
     /// The code's peak, and the ratio of its power to that of the noise.
     pub peak: f32,
     pub snr: f32,
@@ -50,6 +52,7 @@ impl Slot {
             word: Word::default(),
             weakest: 0.0,
             is_whole: true,
+            is_eye_open: true,
             peak,
             snr,
         };
@@ -64,7 +67,18 @@ impl Slot {
         for (llrs, byte) in llrs.as_chunks_mut::<8>().0.iter_mut().zip(turned.to_le_bytes()) {
             *llrs = std::array::from_fn(|edge| if u32::from(byte) & 1 << edge == 0 { CLEAN } else { -CLEAN });
         }
-        Slot { start, end, direction, llrs, word: spell(turned), weakest: CLEAN, is_whole: true, peak, snr }
+        Slot {
+            start,
+            end,
+            direction,
+            llrs,
+            word: spell(turned),
+            weakest: CLEAN,
+            is_whole: true,
+            is_eye_open: true,
+            peak,
+            snr,
+        }
     }
 
     /// Takes in another demodulator's reading of the same signal. The two heard the same noise, one in
@@ -78,6 +92,7 @@ impl Slot {
             };
         }
         self.is_whole |= other.is_whole;
+        self.is_eye_open |= other.is_eye_open;
         // The time must not step with a near tie as to which reading is the surer.
         let apart = (self.start - other.start).abs().max((self.end - other.end).abs());
         if self.snr.min(other.snr) > QUIET && apart < 0.5 {

@@ -6,6 +6,7 @@
 //! and a line that makes words of its own.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::echo::may_be_echo;
 use super::rate_estimator::RateEstimator;
@@ -14,7 +15,7 @@ use super::source::{
     ANY_SWAP, Costs, Link, Motion, Parity, Regime, SWAP, TWO_SWAPS, UserMotion, WARY_SWAP, least,
 };
 use super::trellis::{Habits, Stage, cheapest, mismatch, most_llr};
-use crate::ltc::edges::{DATA_EDGES, PREDICTED, SURE, differences};
+use crate::ltc::edges::{DATA_EDGES, LABEL_EDGES, PREDICTED, SURE, differences};
 use crate::ltc::word::{BITS, LABEL_MASK, USER_MASK};
 use crate::ltc::{Frame, Word};
 
@@ -302,7 +303,24 @@ impl Decoder {
         let slot = &self.entries[index].slot;
         // Reverberation is the same in one frame and the next, and can turn the same edges in both.
         let fluke = if slot.snr < DIM { alone.max(2) } else { alone };
-        is_tied || slot.is_clean() || run > fluke.min(LONGEST_FLUKE)
+        // Only noise that shuts the eye can turn an edge for good.
+        let outlasts_noise = || {
+            self.entries.range(first..first + run).any(|entry| entry.slot.is_eye_open)
+                || self.shared_noise_margin(path, first..first + run) >= SURE
+        };
+        is_tied || slot.is_clean() || run > fluke.min(LONGEST_FLUKE) && outlasts_noise()
+    }
+
+    /// The margin of a run's label over noise that all its slots share, as they do a room's.
+    ///
+    /// That never averages away: n slots whose noise has a correlation of ρ are worth n / (1 + (n - 1) ρ).
+    fn shared_noise_margin(&self, path: &[Option<Step>; WINDOW], run: Range<usize>) -> f32 {
+        // It is measured from magnitudes, in slots whose words differ a little, which shows about half of it.
+        let shared = self.entries.range(run.clone()).skip(1).map(|entry| least(2.0 * entry.repeated, 1.0));
+        let spread = 1.0 + shared.sum::<f32>();
+        let sum = |edge: usize| path[run.clone()].iter().flatten().map(|step| step.llrs[edge]).sum::<f32>();
+        (0..DATA_EDGES).filter(|edge| LABEL_EDGES >> edge & 1 == 1).map(sum).fold(f32::INFINITY, least)
+            / spread
     }
 
     /// The margin over damage that leaves a perfect waveform. A splice joins the head of one word
