@@ -39,10 +39,16 @@ impl Desktop {
 
     /// Waits for the window called `title`, and gives it the keyboard.
     pub fn window(&self, title: &str) -> Window<'_> {
-        let found = self.xdotool(&["search", "--sync", "--onlyvisible", "--name", &format!("^{title}$")]);
-        let window = Window { desktop: self, id: found.lines().next().unwrap_or_default().to_owned() };
-        self.xdotool(&["windowactivate", "--sync", &window.id]);
-        window
+        let mut id = String::new();
+        // A namesake that has just been closed can still be found, and is gone a moment later.
+        wait_for(title, || {
+            let found = self.xdotool(&["search", "--sync", "--onlyvisible", "--name", &format!("^{title}$")]);
+            id = found.lines().next().unwrap_or_default().to_owned();
+            let mut activate = Command::new("timeout");
+            activate.args(["10", "xdotool", "windowactivate", "--sync", &id]);
+            self.show(&mut activate).output().is_ok_and(|answer| answer.status.success())
+        });
+        Window { desktop: self, id }
     }
 
     /// Waits for the window off the screen in which Wine draws the OpenGL of a child window.

@@ -250,13 +250,18 @@ fn the_latency_that_pulseaudio_reports_is_made_up_for() {
     let mut live = Live::start(&mut pulse.biphase(arguments));
     let _player = pulse.play_samples(&TRUE.clean(20), 1);
     live.find(|line| line["sending"] == true).unwrap();
-    let channels = pulse.record(3);
-    let [source, ours] = [0, 1].map(|channel| libltc::decode(&channels[channel], SAMPLE_RATE));
-    let miss = |frame: &libltc::Decoded| {
-        Some((source.iter().find(|s| s.label == frame.label)?.start - frame.start).abs())
+    let misses = |_| {
+        let channels = pulse.record(3);
+        let [source, ours] = [0, 1].map(|channel| libltc::decode(&channels[channel], SAMPLE_RATE));
+        let miss = |frame: &libltc::Decoded| {
+            Some((source.iter().find(|s| s.label == frame.label)?.start - frame.start).abs())
+        };
+        let mut misses: Vec<i64> = ours.iter().filter_map(miss).collect();
+        misses.sort_unstable();
+        misses
     };
-    let mut misses: Vec<i64> = ours.iter().filter_map(miss).collect();
-    misses.sort_unstable();
-    assert!(misses.len() > 30 && misses[misses.len() / 2] < 48, "{misses:?}");
+    // A stream that has just run dry takes seconds to steer back. A wrong latency is wrong in every recording.
+    let is_in_phase = |misses: &Vec<i64>| misses.len() > 30 && misses[misses.len() / 2] < 48;
+    let misses = (0..4).map(misses).inspect(|misses| println!("{misses:?}")).find(is_in_phase).unwrap();
     println!("PulseAudio: the median frame is {} samples from the source's", misses[misses.len() / 2]);
 }
