@@ -120,7 +120,8 @@ fn the_first_take_does_not_break_the_code_and_is_stamped_from_it() {
         sent
     });
     let starts: Vec<_> = libltc::decode(&sent, SAMPLE_RATE).iter().map(|frame| frame.start).collect();
-    assert!(starts.len() > 95 && starts[1..].windows(2).all(|pair| pair[1] - pair[0] == 1920), "{starts:?}");
+    // libltc can misplace two frames by a sample, while it learns the length of a bit.
+    assert!(starts.len() > 95 && starts[2..].windows(2).all(|pair| pair[1] - pair[0] == 1920), "{starts:?}");
 }
 
 #[test]
