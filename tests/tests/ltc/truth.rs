@@ -130,6 +130,16 @@ fn after_a_dropout_the_reader_goes_back_to_the_code_and_not_to_its_echo() {
 }
 
 #[test]
+fn an_echo_that_falls_on_the_same_clock_costs_no_frame() {
+    for seed in 0..24 {
+        let random = &mut Random(seed);
+        let take = Take::steady(48_000, Rate::Fps25, 30, 1.0, random);
+        let tally = take.damaged(&[Damage::Echo(12.0, -3.0)], random).tally();
+        assert!(tally.right >= 29 && tally.false_frames() == 0, "{seed}: {tally:?}");
+    }
+}
+
+#[test]
 fn code_under_a_loud_tone_is_read_from_its_start_wherever_that_falls() {
     for seed in 0..12 {
         let random = &mut Random(seed);

@@ -19,6 +19,9 @@ const OPEN_EYE: f32 = 56.0;
 /// Droop alone can take the signal through the threshold with this share of a step. A wrong label
 /// costs far more than wrong user bits, so an edge of the label counts only for what it has beyond it.
 const SHUT: f32 = 0.1;
+/// An echo shrinks steps and leaves their times alone: at -3 dB, to a sixth of the largest. So where every
+/// edge is on time, an uneven step counts for this much more, which makes that one just sure.
+const ON_TIME_GAIN: f32 = 1.6;
 /// No edge of clean code is further out than this, in bits. A fake edge is twice as far out or more.
 const ON_TIME: f32 = 0.1;
 
@@ -155,9 +158,14 @@ pub(super) fn measure(
                 0 | BITS => (outer_eye * levelled[inner] / steps[inner].max(1e-3), inner),
                 walked => (levelled[walked], walked),
             };
-            let shut = if LABEL_EDGES >> edge & 1 == 1 { SHUT } else { 0.0 };
-            let llr =
-                least(OPEN_EYE * (least(step, 1.0 / step) - shut).max(0.0) / (1.0 - shut), timing[walked]);
+            let opening = match () {
+                () if is_on_time => least(ON_TIME_GAIN * least(step, 1.0 / step), 1.0),
+                () if LABEL_EDGES >> edge & 1 == 1 => {
+                    (least(step, 1.0 / step) - SHUT).max(0.0) / (1.0 - SHUT)
+                }
+                () => least(step, 1.0 / step),
+            };
+            let llr = least(OPEN_EYE * opening, timing[walked]);
             if turned >> edge & 1 == 1 { -llr } else { llr }
         });
         Slot::new(bounds, direction, llrs, mean / 2.0, snr)
