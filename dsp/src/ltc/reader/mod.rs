@@ -224,6 +224,7 @@ impl Reader {
             let to = self.pyramid.ready(period) - 4.0 * period;
             if period > 2.0
                 && let Some(sync) = SyncWord::sweep(&mut self.pyramid, to, period)
+                    .or_else(|| SyncWord::sliced(&mut self.pyramid, &mut self.crossings, to, period))
             {
                 self.pick_up(&sync, report);
             }

@@ -20,6 +20,8 @@ pub(super) const BITS_AFTER_BURST: f64 = 5.0;
 /// The mean of the sync word's edges, squared, over their variance. This is the SNR of an edge in
 /// a frame that can just be read. Noise alone reaches it about once in a million tries.
 const LEAST_CLARITY: f32 = 4.0;
+/// A half bit and a whole one part at their geometric mean.
+const WHOLE: f64 = 0.72;
 /// A sync word and the filter that finds it need this many rows, besides one for each place that is tried.
 const OVERLAP: usize = SYNC_EDGES + 2;
 /// So a frame's cells have too few places for a whole frame, and this many groups hold the rest.
@@ -68,12 +70,34 @@ impl SyncWord {
         })
     }
 
+    /// The sync word with bits of about `period` in the frame before `to`, by its crossings alone.
+    ///
+    /// This finds code whose eye is open, where an echo has left the ones no steady tone.
+    pub fn sliced(
+        pyramid: &mut Pyramid,
+        crossings: &mut Crossings,
+        to: f64,
+        period: f64,
+    ) -> Option<SyncWord> {
+        let to = to - BITS_AFTER_BURST * period;
+        crossings.slice(pyramid, [to - (BITS + SYNC_EDGES) as f64 * period, to], period, SETTINGS[0])?;
+        let (bit, mut halves) = (period / crossings.scale() * f64::from(UNIT), 0);
+        let ones = crossings.times[..crossings.count].windows(2).find(|pair| {
+            let is_whole = f64::from(pair[1] - pair[0]) > WHOLE * bit;
+            let before = halves;
+            halves = if is_whole { 0 } else { halves + 1 };
+            is_whole && before == 24
+        })?;
+        let end = crossings.in_input(f64::from(ones[0]) / f64::from(UNIT));
+        SyncWord::at(pyramid, crossings, Burst { end, period })
+    }
+
     /// From the crossings: 24 half bits between two whole ones, and then a zero on one side and a
     /// one on the other.
     fn timed(crossings: &Crossings, period: f64) -> Option<SyncWord> {
         let (times, bit) =
             (&crossings.times[..crossings.count], period / crossings.scale() * f64::from(UNIT));
-        let is_whole = |at: usize| f64::from(times[at + 1] - times[at]) > 0.72 * bit;
+        let is_whole = |at: usize| f64::from(times[at + 1] - times[at]) > WHOLE * bit;
         let wholes =
             (0..times.len().clamp(1, 65) - 1).fold(0u64, |all, at| all | u64::from(is_whole(at)) << at);
         let first = (wholes & wholes >> 25).trailing_zeros() as usize;
